@@ -1,0 +1,15 @@
+//! What `protocol!` emits, and how a rule runs.
+
+mod frame;
+mod interpret;
+mod interval;
+pub(crate) mod syntax;
+mod typed;
+mod value;
+mod visit;
+
+pub use frame::{Argument, Frame, Link, Outcome};
+pub(crate) use frame::{Copies, Slot};
+pub(crate) use interpret::{Fault, Interpreter};
+pub(crate) use interval::Interval;
+pub use typed::{Decode, LinkType, NodeId, Pid, Process, Protocol};
