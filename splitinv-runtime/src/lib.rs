@@ -1,5 +1,9 @@
 //! A compositional model checker.
 
+#[doc(hidden)]
+pub mod __private;
+mod macros;
+
 mod budget;
 
 mod protocol;

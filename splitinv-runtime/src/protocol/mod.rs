@@ -1,9 +1,11 @@
 //! What `protocol!` emits, and how a rule runs.
 
+pub(crate) mod compiled;
 mod frame;
 mod interpret;
 mod interval;
 pub(crate) mod syntax;
+pub(crate) mod table;
 mod typed;
 mod value;
 mod visit;
