@@ -16,6 +16,8 @@ mod limits;
 mod lower;
 mod parse;
 mod tabulate;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::TokenStream;
 

@@ -1,6 +1,7 @@
 //! What the code that `protocol!` generates refers to. None of it is public API.
 
 // The generated code imports all of this, so a user's own `Some` or `i64` cannot get in its way.
+pub use core::cmp::{max, min};
 pub use core::option::Option::{None, Some};
 pub use core::primitive::{i64, usize};
 

@@ -97,8 +97,11 @@ impl<'a> Checker<'a, '_> {
                 .fail(name.site(), format!("a property cannot read a peer's variables; {cure}"));
         }
         let (reader, link_type) = (self.scope.subjects[link.subject.0]?, self.type_of(link)?);
-        if self.declared.kinds.iter().any(|kind| kind.ports.contains(&Err(Reported))) {
-            // The port with the unknown link type may be the one that leads here.
+        let link_name = self.declared.links[link_type.0].title();
+        if self.declared.kinds.iter().any(|kind| kind.ports.contains(&Err(Reported)))
+            || self.syntax.unparsed.iter().any(|word| word == link_name)
+        {
+            // A port that has an error may be the one at the far end.
             return Err(Reported);
         }
         let record = &self.declared.kinds[self.peer_kind(reader, link_type).0];
@@ -111,9 +114,8 @@ impl<'a> Checker<'a, '_> {
                 )
             }
             _ if self.other_kinds(reader, link_type).len() > 1 => format!(
-                "several other processes have a port of `{}`, so the peer is taken to be a \
-                 `{title}`, which has no `{name}`; give each pair of processes its own link type",
-                self.declared.links[link_type.0].title()
+                "several other processes have a port of `{link_name}`, so the peer is taken to be a \
+                 `{title}`, which has no `{name}`; give each pair of processes its own link type"
             ),
             _ => {
                 let public = record.variables.iter().filter(|variable| variable.syntax.public);
@@ -200,8 +202,7 @@ impl<'a> Checker<'a, '_> {
                 let reads = self.peer_reads.entry((kind, link.port)).or_default();
                 if context == Context::Rule {
                     reads.extend((first.0..first.0 + width).map(CellId));
-                } else if !reads.contains(&first) && self.errors.is_empty() {
-                    // After an error, the rule that reads it may have gone unchecked.
+                } else if !reads.contains(&first) && self.reads_complete {
                     let message = format!(
                         "no rule reads `.peer.{name}` through `{}`, so it is no part of the local \
                          state; leave it out of the abstraction",

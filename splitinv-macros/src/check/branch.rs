@@ -39,6 +39,8 @@ impl Checker<'_, '_> {
     /// The value of a block or an arm.
     pub(super) fn branch(&mut self, expr: &ast::Expr, hint: Hint) -> Checked<Value> {
         match self.thing(expr, hint)? {
+            // Where the other branch has failed, it has most likely said the same.
+            Thing::Link(_) if hint == Hint::Lost => Err(Reported),
             Thing::Link(_) => {
                 let cure = "use the link's variables inside each branch";
                 self.fail(expr.site, format!("`if` and `match` cannot choose a link; {cure}"))

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use proc_macro2::Span;
 
+use super::scope::Context;
 use super::{Checker, types};
 use crate::errors::{Checked, Reported};
 use crate::ir::{CellId, KindId, LinkTypeId, PortId, Ty};
@@ -185,7 +186,7 @@ impl<'a> Checker<'a, '_> {
 
     fn variable_type(&mut self, field: &ast::Field, is_process: bool, cells: usize) -> Checked<Ty> {
         let syntax = field.ty.as_ref().map_err(|_| Reported)?;
-        let ty = self.stored_type(syntax)?;
+        let ty = self.within(Context::Constant, Vec::new(), |this| this.stored_type(syntax))?;
         if is_process && ty.holds_pid() {
             let cure =
                 "keep it on a link or in `shared`, or number nodes with `var id: 0..N = index;`";

@@ -43,7 +43,7 @@ impl Checker<'_, '_> {
             (Ty::Pid(_), Ty::Int(_)) | (Ty::Int(_), Ty::Pid(_)) => {
                 "a `Pid` is no number, but a process can keep `var id: 0..N = index;`"
             }
-            _ => "give them one type",
+            _ => "change one so that they have the same type",
         }
     }
 

@@ -120,7 +120,7 @@ impl Checker<'_, '_> {
             other => {
                 let found = self.load(other, array.site)?.ty;
                 let message =
-                    format!("only an array can be indexed, and this is {}", self.describe(&found));
+                    format!("this is {}, not an array; remove the index", self.describe(&found));
                 self.fail(array.site, message)
             }
         }
@@ -237,8 +237,10 @@ impl Checker<'_, '_> {
         let value = self.value(option, hint)?;
         let Ty::Option(inner) = value.ty.clone() else {
             let found = self.describe(&value.ty);
-            return self
-                .fail(option.site, format!("this is {found}, not an `Option`; use it as it is"));
+            return self.fail(
+                option.site,
+                format!("this is {found}, not an `Option`; remove the method call"),
+            );
         };
         let registers = &mut self.scope.registers;
         Ok(match query {
@@ -288,7 +290,7 @@ impl Checker<'_, '_> {
                 let found = self.describe(&other);
                 self.fail(
                     over.site,
-                    format!("only port groups and arrays fold, and this is {found}"),
+                    format!("this is {found}, not a port group or an array; test it directly"),
                 )
             }
         });

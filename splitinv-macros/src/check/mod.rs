@@ -40,6 +40,7 @@ pub fn protocol<'a>(
         constants: vec![Constant::Pending; syntax.consts.len()],
         contested: HashSet::new(),
         peer_reads: BTreeMap::new(),
+        reads_complete: true,
         scope: Scope::default(),
         depth: 0,
     };
@@ -58,6 +59,8 @@ struct Checker<'a, 'e> {
     contested: HashSet<&'a str>,
     /// For each port through which anything says `.peer`, the cells that rules read there.
     peer_reads: BTreeMap<(KindId, PortId), BTreeSet<CellId>>,
+    /// Whether all the rules of the process in hand were checked, so that no such read is missing.
+    reads_complete: bool,
     scope: Scope,
     depth: usize,
 }

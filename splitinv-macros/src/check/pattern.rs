@@ -73,10 +73,11 @@ impl Checker<'_, '_> {
         fits: impl Fn(&Ty) -> bool,
     ) -> Checked<&'v Value> {
         let value = value.as_ref().map_err(|_| Reported)?;
-        if fits(&value.ty) {
-            return Ok(value);
-        }
-        let found = self.describe(&value.ty);
+        if fits(&value.ty) { Ok(value) } else { self.mismatch(what, &value.ty, site) }
+    }
+
+    fn mismatch<T>(&mut self, what: &str, ty: &Ty, site: Site) -> Checked<T> {
+        let found = self.describe(ty);
         self.fail(site, format!("{what} cannot match {found}; write a pattern of that type"))
     }
 
@@ -97,7 +98,9 @@ impl Checker<'_, '_> {
         };
         let constant = self.load(constant, expr.site)?;
         let ty = &value.as_ref().map_err(|_| Reported)?.ty;
-        let joined = self.join(ty, &constant.ty, "the value and this pattern", expr.site)?;
+        let Ok(joined) = ty.join(&constant.ty) else {
+            return self.mismatch(&self.describe(&constant.ty), ty, expr.site);
+        };
         if joined.options() != ty.options() || joined.width() != ty.width() {
             let message =
                 "the value's type is not known here; give it one, as in `let x: Option<u8>`";

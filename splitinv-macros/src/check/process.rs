@@ -19,12 +19,15 @@ impl<'a> Checker<'a, '_> {
             self.claim(&mut names, &rule.name);
             self.within(Context::Rule, vec![Ok(kind)], |this| this.rule(rule))
         }));
-        // After the rules, which decide what is seen of the peers.
-        let mut keywords = Namespace::default();
-        let abstractions = all(syntax.abstractions.iter().map(|abstraction| {
-            self.claim(&mut keywords, &abstraction.keyword);
-            self.abstraction(kind, abstraction)
-        }));
+        // The abstraction comes after the rules, which decide what is seen of the peers.
+        self.reads_complete = syntax.complete && rules.is_ok();
+        if let [first, second, ..] = &syntax.abstractions[..] {
+            self.errors
+                .report(second.keyword.site(), "a process has one `abstraction`; merge the two");
+            self.errors.report(first.keyword.site(), "the other `abstraction` is here");
+        }
+        let abstractions =
+            all(syntax.abstractions.iter().map(|abstraction| self.abstraction(kind, abstraction)));
         let ports = all(syntax.ports.iter().zip(&self.declared.kinds[kind.0].ports).map(
             |(port, &link)| {
                 let ast::Port { group, access, .. } = *port;
@@ -85,9 +88,7 @@ impl<'a> Checker<'a, '_> {
                 return Ok(Thing::Link(link));
             }
         };
-        if std::iter::successors(Some(&ty), |ty| ty.inner())
-            .any(|ty| matches!(ty, Ty::Option(_)) && ty.width() > 1)
-        {
+        if ty.layers().any(|ty| matches!(ty, Ty::Option(_)) && ty.width() > 1) {
             let cure = "take a `bool` and an array";
             return self.fail(
                 name.site(),

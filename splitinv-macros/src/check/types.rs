@@ -67,6 +67,9 @@ impl Checker<'_, '_> {
         } else if ty.options() > limits::OPTIONS {
             let most = limits::OPTIONS;
             self.fail(site, format!("`Option`s nest more than {most} deep here; use a range"))
+        } else if ty.layers().count() > limits::BRACKETS {
+            let most = limits::BRACKETS;
+            self.fail(site, format!("arrays nest more than {most} deep here; flatten them"))
         } else {
             Ok(())
         }
@@ -143,7 +146,9 @@ impl Checker<'_, '_> {
     /// The cells of a value that must be constant.
     pub(super) fn evaluate(&mut self, value: &Value, site: Site) -> Checked<Vec<i64>> {
         value.constants().or_else(|halt| match halt {
-            Halt::Fault(fault) => self.fail(site, format!("this constant {fault}; correct it")),
+            Halt::Fault(fault) => {
+                self.fail(site, format!("this {fault}, so it has no value; change the operands"))
+            }
             Halt::Unknown => self.fail(site, "this must be a constant; use a value or a `const`"),
         })
     }

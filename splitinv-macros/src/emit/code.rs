@@ -139,8 +139,8 @@ impl Coder<'_> {
         match op {
             Op::Div => quote!(i64::checked_div(#left, #right)?),
             Op::Rem => quote!(i64::checked_rem(#left, #right)?),
-            Op::Min => quote!(i64::min(#left, #right)),
-            Op::Max => quote!(i64::max(#left, #right)),
+            Op::Min => quote!(min(#left, #right)),
+            Op::Max => quote!(max(#left, #right)),
             _ => {
                 let op = symbol(op);
                 quote!((#left #op #right))

@@ -15,7 +15,7 @@ impl Emitter<'_> {
             let (name, first) = (ident(&variable.syntax.name), number(variable.first.0));
             let value = match &variable.ty {
                 Ok(ty) => self.decode(ty, &quote!(#first), 0, 0),
-                Err(_) => self.placeholder(),
+                Err(_) => quote!(__Invalid),
             };
             quote!(#name: #value)
         });

@@ -4,19 +4,18 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::check::{Declarations, Enum, Record, Variable};
-use crate::errors::Errors;
+
 use crate::ir::{Interval, KindId, LinkTypeId, Ty};
 use crate::parse::ast::Name;
 
 pub struct Emitter<'a> {
     pub runtime: &'a TokenStream,
     pub declared: &'a Declarations<'a>,
-    pub errors: &'a Errors,
 }
 
 impl Emitter<'_> {
     pub fn items(&self, spec: &TokenStream) -> TokenStream {
-        let Self { runtime, declared, .. } = self;
+        let Self { runtime, declared } = self;
         let enums = declared.enums.iter().filter(|it| !it.duplicate).map(|it| self.enumeration(it));
         let links = declared.links.iter().enumerate().map(|(at, link)| {
             let id = LinkTypeId(at);
@@ -42,7 +41,7 @@ impl Emitter<'_> {
                     #[allow(unused)]
                     const SPEC: &'static #runtime::__private::Spec = {
                         use #runtime::__private::*;
-                        &#spec
+                        #spec
                     };
                 }
             }
@@ -101,13 +100,9 @@ impl Emitter<'_> {
         let what = if syntax.ghost { "ghost variable" } else { "variable" };
         let docs = docs(&syntax.docs, &format!("The {what} `{}`.", syntax.name));
         let (visibility, name) = (self.visibility(), ident(&syntax.name));
-        let ty = variable.ty.as_ref().map_or_else(|_| self.placeholder(), |ty| self.ty(ty));
+        // An unknown type suits every use, and beside a `compile_error!` rustc does not report it.
+        let ty = variable.ty.as_ref().map_or_else(|_| quote!(__Invalid), |ty| self.ty(ty));
         quote!(#docs #visibility #name: #ty)
-    }
-
-    /// A type or value that suits every use: an error again, which rustc shows only once.
-    pub fn placeholder(&self) -> TokenStream {
-        self.errors.invocations().next().unwrap_or_default()
     }
 
     pub fn ty(&self, ty: &Ty) -> TokenStream {
@@ -136,10 +131,11 @@ impl Emitter<'_> {
 }
 
 fn attributes() -> TokenStream {
-    // A protocol uses its variables and variants even where no Rust code does.
+    // A protocol uses its variables and variants even where no Rust code does, and its author has
+    // nowhere to write an `allow` for their names.
     quote! {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[allow(dead_code)]
+        #[allow(dead_code, non_camel_case_types, non_snake_case)]
     }
 }
 

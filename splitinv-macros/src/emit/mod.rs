@@ -31,7 +31,7 @@ pub fn protocol(
 ) -> TokenStream {
     let empty = Spec::default();
     let spec = spec::Emitter { declared, spec: spec.as_ref().unwrap_or(&empty), strategy }.spec();
-    let items = items::Emitter { runtime, declared, errors }.items(&spec);
+    let items = items::Emitter { runtime, declared }.items(&spec);
     let errors = errors.invocations();
     quote!(#(#errors)* #items)
 }

@@ -1,7 +1,7 @@
 //! The constant `Spec` that the engines and the exporters read.
 
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 
 use super::{Strategy, code, number, option, slice, table};
 use crate::check::Declarations;
@@ -15,6 +15,7 @@ pub struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
+    /// The inside of a block whose value is a reference to the `Spec`.
     pub fn spec(&self) -> TokenStream {
         let Spec { shared, links, kinds, properties } = self.spec;
         let name = self.declared.header.map(|header| header.name.to_string()).unwrap_or_default();
@@ -22,8 +23,14 @@ impl Emitter<'_> {
         let links = slice(links.iter().map(|link| self.record(link)));
         let kinds = slice(kinds.iter().map(|kind| self.kind(kind)));
         let properties = slice(properties.iter().map(property));
+        let enums = self.declared.enums.iter().enumerate().map(|(at, item)| {
+            let (constant, name) = (enum_constant(EnumId(at)), &item.syntax.name.text);
+            let variants = slice(item.variants.iter().map(|variant| &variant.name.text));
+            quote!(const #constant: Scalar = Scalar::Enum { name: #name, variants: #variants };)
+        });
         quote! {
-            Spec {
+            #(#enums)*
+            &Spec {
                 name: #name, doc: #doc, shared: #shared,
                 links: #links, kinds: #kinds, properties: #properties,
             }
@@ -66,12 +73,7 @@ impl Emitter<'_> {
             Scalar::Bool => quote!(Scalar::Bool),
             Scalar::Int => quote!(Scalar::Int { low: #low, high: #high }),
             Scalar::Pid => quote!(Scalar::Pid),
-            Scalar::Enum(id) => {
-                let item = &self.declared.enums[id.0];
-                let name = &item.syntax.name.text;
-                let variants = slice(item.variants.iter().map(|variant| &variant.name.text));
-                quote!(Scalar::Enum { name: #name, variants: #variants })
-            }
+            Scalar::Enum(id) => enum_constant(id).into_token_stream(),
         }
     }
 
@@ -121,6 +123,10 @@ impl Emitter<'_> {
             Rule { name: #name, parameters: #parameters, guard: #guard, body: &[#(#body),*], fire: #fire }
         }
     }
+}
+
+fn enum_constant(id: EnumId) -> Ident {
+    format_ident!("ENUM_{}", id.0)
 }
 
 fn port(Port { name, link, group, access, peer_kind, peer_reads }: &Port) -> TokenStream {

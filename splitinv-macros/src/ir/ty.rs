@@ -62,6 +62,11 @@ impl Ty {
         }
     }
 
+    /// This type, what it holds, and so on down to the scalar.
+    pub fn layers(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |ty| ty.inner())
+    }
+
     /// The scalar under all the arrays and `Option`s.
     pub fn leaf(&self) -> &Self {
         self.inner().map_or(self, Self::leaf)

@@ -94,6 +94,8 @@ pub struct Process {
     pub ports: Vec<Port>,
     pub rules: Vec<Rule>,
     pub abstractions: Vec<Abstraction>,
+    /// Whether every member parsed.
+    pub complete: bool,
 }
 
 pub struct Port {

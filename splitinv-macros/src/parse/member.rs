@@ -33,10 +33,13 @@ impl Parser<'_> {
     pub(super) fn process(&mut self, input: &mut Cursor, docs: Docs) -> Result<()> {
         let name = self.vital_name(input, "a process's name")?;
         let (fields, ports, rules, abstractions) = Default::default();
-        let mut process = Process { docs, name, fields, ports, rules, abstractions };
+        let mut process =
+            Process { docs, name, fields, ports, rules, abstractions, complete: true };
         let body = input.enter(Delimiter::Brace, "`{` and the process's variables and rules");
         let parsed = body.map(|mut body| {
-            self.each(&mut body, KEYWORDS, |_, input, docs| member(input, docs, &mut process));
+            self.each(&mut body, KEYWORDS, |_, input, docs| {
+                member(input, docs, &mut process).inspect_err(|_| process.complete = false)
+            });
         });
         self.protocol.processes.push(process);
         parsed
@@ -70,6 +73,9 @@ fn field(input: &mut Cursor, docs: Docs, keywords: &[&str], fields: &mut Vec<Fie
         return Err(match input.word(0) {
             Some(word) if word == "let" || input.is_char(1, ':') => {
                 input.error("a variable begins with `var`, as in `var ready: bool = false;`")
+            }
+            Some(_) if ['=', '+', '-', '.'].iter().any(|&next| input.is_char(1, next)) => {
+                input.error("a statement belongs in a rule; put a rule's statements in `{ .. }`")
             }
             _ if public => input.expected("`var` after `pub`"),
             _ => unknown_keyword(input, keywords),
@@ -150,7 +156,9 @@ fn abstraction(input: &mut Cursor) -> Result<Abstraction> {
             return Ok((name, expr::condition(input)?));
         }
         if !input.is_empty() && !input.is(",") {
-            return Err(input.expected("`,`; an expression needs a name, as in `busy: x > 0`"));
+            return Err(
+                input.error("expected `,`; an expression needs a name, as in `busy: x > 0`")
+            );
         }
         Ok((name.clone(), Expr { site: name.site(), kind: ExprKind::Name(name) }))
     })?;

@@ -55,7 +55,10 @@ impl Parser<'_> {
             if input.position() == start {
                 input.skip();
             }
-            while !input.is_empty() && !begins_declaration(input, keywords) {
+            while !input.is_empty()
+                && !ends_declaration(input)
+                && !begins_declaration(input, keywords)
+            {
                 input.skip();
             }
             if !declares_nothing {
@@ -105,6 +108,17 @@ fn doc_value(attribute: TokenStream) -> Option<TokenStream> {
     }
     (input.eat("doc") && input.eat("="))
         .then(|| (0..).map_while(|ahead| input.peek(ahead).cloned()).collect())
+}
+
+/// Whether a `;` was just passed, or a closing brace with two words after it.
+fn ends_declaration(input: &Cursor) -> bool {
+    match input.since(0).last() {
+        Some(TokenTree::Punct(punct)) => punct.as_char() == ';',
+        Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => {
+            input.word(0).is_some_and(|word| word != "else") && input.word(1).is_some()
+        }
+        _ => false,
+    }
 }
 
 fn begins_declaration(input: &Cursor, keywords: &[&str]) -> bool {

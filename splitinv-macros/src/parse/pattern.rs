@@ -74,15 +74,16 @@ fn choice(input: &mut Cursor) -> Result<PatternKind> {
             });
         }
     }
+    let start = input.site();
     let low = if input.is("..") || input.is("..=") { None } else { Some(expr::bound(input)?) };
     let inclusive = input.eat("..=");
     let is_range = inclusive || input.eat("..");
     let is_open = input.is_empty() || ["=>", "|", ",", "if"].iter().any(|next| input.is(next));
     match low {
         Some(value) if !is_range => Ok(PatternKind::Value(value)),
-        None if is_open => Err(input
-            .last_site()
-            .error("protocols have no `..` patterns; write `_` for each value")),
+        None if is_open => {
+            Err(start.error("protocols have no `..` patterns; write `_` for each value"))
+        }
         _ if is_open && !inclusive => Ok(PatternKind::Range { low, high: None, inclusive }),
         _ => Ok(PatternKind::Range { low, high: Some(expr::bound(input)?), inclusive }),
     }

@@ -6,6 +6,8 @@ mod interpret;
 mod interval;
 pub(crate) mod syntax;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 mod typed;
 mod value;
 mod visit;

@@ -1,0 +1,144 @@
+//! Generated code is clean under strict lints, and minds its own names wherever it is put.
+#![deny(warnings, missing_docs, clippy::pedantic)]
+#![forbid(unsafe_code)]
+
+// As a renamed dependency would: nothing may look for the crate under its usual name.
+extern crate core as splitinv_runtime;
+extern crate splitinv_runtime as checker;
+
+use checker::{LinkType, NodeId, Pid, Process, Protocol};
+
+/// Types named like those that generated code uses, with no doc comments of their own.
+pub mod clashing {
+    checker::protocol! {
+        pub protocol Spec;
+        enum Result { Ok, Err, Some }
+        enum Option2 { None, Shared }
+        enum State { StateIdle, StateBusy, StateDone }
+        enum Outcome { Fired }
+        shared { var error: Option<Result> = Some(Ok); }
+        link Frame { var cells: Option<Option<bool>> = None; var pid: Option<Pid> = None; }
+        link Table;
+        process Error {
+            var frame: State = StateIdle;
+            var arguments: Option2 = None;
+            var at: [u16; 2] = [0, 300];
+            port link0: [Frame];
+            rule small: frame == StateIdle => arguments = Shared;
+            rule large(local0 in 0..2): link0.all(|tally| tally.cells != None) => at[local0] += at[0] / 2;
+        }
+        process Rule {
+            var rule_a: bool = false;
+            var rule_b: bool = false;
+            var rule_c: bool = false;
+            var rule_d: bool = false;
+            var _spare: bool = false;
+        }
+    }
+}
+
+/// No prelude, and other meanings for its names.
+#[no_implicit_prelude]
+pub mod bare {
+    /// Not the prelude's.
+    pub struct Option;
+    /// Not the prelude's.
+    pub struct Some;
+    /// Not the prelude's.
+    pub struct None;
+
+    ::checker::protocol! {
+        pub protocol Bare;
+        link Wire { var load: Option<u8> = None; }
+        process Node {
+            var sum: i16 = 0;
+            port wires: [Wire];
+            rule r: wires.any(|w| w.load.is_some()) => for w in wires { w.load = Some(sum.min(9) % 5); }
+        }
+    }
+}
+
+// Two in one module, private and never used.
+checker::protocol! { protocol First; enum Mode { On, OFF } process One { var mode: Mode = On; } }
+checker::protocol! { pub(crate) protocol Second; const K = 1; process Two { var k: 0..=K = K; } }
+
+fn names<P: Protocol>() -> Vec<&'static str> {
+    let kind = &P::SPEC.kinds[0];
+    let variables = kind.record.variables.iter().map(|variable| variable.name);
+    let rules = kind.rules.iter().map(|rule| rule.name);
+    [P::SPEC.name, kind.record.name].into_iter().chain(variables).chain(rules).collect()
+}
+
+#[test]
+fn users_types_keep_their_names() {
+    use clashing::{Error, Frame, Option2, Result, Rule, Spec, State, Table};
+
+    let error = Error { frame: State::StateBusy, arguments: Option2::Shared, at: [1, 300_u16] };
+    assert_eq!(format!("{error:?}"), "Error { frame: StateBusy, arguments: Shared, at: [1, 300] }");
+    assert!(Spec { error: Some(Result::Ok) } < Spec { error: Some(Result::Err) });
+    let frame = Frame { cells: None, pid: Some(Pid::Node(NodeId::new(1))) };
+    assert_ne!(frame, Frame { pid: None, ..frame });
+    assert_eq!([Frame::LINK_TYPE.0, Table::LINK_TYPE.0, Error::KIND.0, Rule::KIND.0], [0, 1, 0, 1]);
+}
+
+#[test]
+fn raw_identifiers_work_inside_a_function() {
+    checker::protocol! {
+        /// Two lines
+        /// of prose.
+        protocol r#Raw;
+        enum r#enum { r#true, r#Plain }
+        process r#struct {
+            var r#type: r#enum = r#true;
+            var r#match: bool = false;
+            var r#gen: bool = false;
+            rule r#loop(r#in in bool): r#type == r#enum::r#true => r#match = r#in;
+            rule move: gen => r#type = Plain;
+        }
+    }
+    let node = r#struct { r#type: r#enum::r#true, r#match: true, r#gen: false };
+    assert!(node.r#match);
+    assert_eq!(names::<Raw>(), ["Raw", "struct", "type", "match", "gen", "loop", "move"]);
+    assert_eq!(Raw::SPEC.doc, "Two lines\nof prose.");
+}
+
+#[test]
+fn ranges_take_the_smallest_integer() {
+    checker::protocol! {
+        protocol Ranges;
+        process Node {
+            var a: 0..256 = 0;
+            var b: 0..=256 = 0;
+            var c: -128..128 = 0;
+            var d: -1..=128 = 0;
+            var e: 0..70_000 = 0;
+            var f: Option<5_000_000_000..5_000_000_002>= None;
+        }
+    }
+    let node = Node { a: 0_u8, b: 0_u16, c: 0_i8, d: 0_i16, e: 0_u32, f: Some(0_u64) };
+    assert_eq!(size_of_val(&node.e), 4);
+}
+
+#[test]
+fn a_macro_can_write_a_protocol() {
+    macro_rules! counter {
+        ($(#[$doc:meta])* $visibility:vis $name:ident, $ty:ty, $top:expr, $low:literal, $case:pat) => {
+            checker::protocol! {
+                $(#[$doc])*
+                $visibility protocol $name;
+                process Counter {
+                    var last: $ty = None;
+                    var n: $low..$top = 2 * $top - 4;
+                    rule tick: matches!(n, $case) => last = Some(n);
+                }
+            }
+        };
+    }
+    counter!(
+        /// Counts.
+        pub(crate) Counting, Option<i8>, 1 + 2, -1, 0 | 1
+    );
+    let initial = &Counting::SPEC.kinds[0].record.variables[1].initial;
+    assert_eq!(format!("{initial:?}"), "Codes([3])", "2 is the fourth value of -1..3");
+    assert_eq!(Counting::SPEC.doc, "Counts.");
+}

@@ -1,0 +1,10 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    process Node {
+        var on: bool = false;
+        ghost seen: bool = false;
+        rule a: on && !seen => {}
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    enum Node { Leaf }
+    process Node {}
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    link Wire;
+}
+
+fn main() {}

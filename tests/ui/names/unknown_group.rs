@@ -1,0 +1,10 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    link Wire { var lit: bool = false; }
+    process Node {
+        port wires: [Wire];
+        rule a(w in wirse): w.lit => {}
+    }
+}
+
+fn main() {}

@@ -1,0 +1,10 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    link Wire;
+    process Node {
+        port left: Wire;
+        rule a: left.peer < me => {}
+    }
+}
+
+fn main() {}

@@ -1,0 +1,5 @@
+splitinv_runtime::protocol! {
+    protocol P { process Node {} }
+}
+
+fn main() {}

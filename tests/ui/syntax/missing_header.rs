@@ -1,0 +1,5 @@
+splitinv_runtime::protocol! {
+    process Node {}
+}
+
+fn main() {}

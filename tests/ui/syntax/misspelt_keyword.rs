@@ -1,0 +1,7 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    proces Node {}
+    invariant safe(a: Node): true;
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    protocol Q;
+    process Node {}
+}
+
+fn main() {}

@@ -1,0 +1,11 @@
+splitinv_runtime::protocol! {
+    protocol P;
+    process Node {
+        var n: 0..3 = 0;
+        var opt: Option<0..3> = None;
+        rule a: n => {}
+        rule b: opt => {}
+    }
+}
+
+fn main() {}
