@@ -25,7 +25,8 @@ pub mod clashing {
             var at: [u16; 2] = [0, 300];
             port link0: [Frame];
             rule small: frame == StateIdle => arguments = Shared;
-            rule large(local0 in 0..2): link0.all(|tally| tally.cells != None) => at[local0] += at[0] / 2;
+            rule large(local0 in 0..2): link0.all(|tally| tally.cells != None) =>
+                at[local0] += at[0] / 2;
         }
         process Rule {
             var rule_a: bool = false;
@@ -53,7 +54,8 @@ pub mod bare {
         process Node {
             var sum: i16 = 0;
             port wires: [Wire];
-            rule r: wires.any(|w| w.load.is_some()) => for w in wires { w.load = Some(sum.min(9) % 5); }
+            rule r: wires.any(|w| w.load.is_some()) =>
+                for w in wires { w.load = Some(sum.min(9) % 5); }
         }
     }
 }
@@ -61,6 +63,21 @@ pub mod bare {
 // Two in one module, private and never used.
 checker::protocol! { protocol First; enum Mode { On, OFF } process One { var mode: Mode = On; } }
 checker::protocol! { pub(crate) protocol Second; const K = 1; process Two { var k: 0..=K = K; } }
+
+// Style lints that spare exported items, or that look inside macros.
+checker::protocol! {
+    protocol Style;
+    enum Step { StepOne, StepTwo, StepThree }
+    process Job {
+        var job_step: Step = StepOne;
+        var job_size: i16 = 0;
+        var job_log: [bool; 500] = any;
+        rule restyled: job_size >= 1 => {
+            let size = job_size;
+            if size >= 2 && size <= 5 { job_size = size * -1; }
+        }
+    }
+}
 
 fn names<P: Protocol>() -> Vec<&'static str> {
     let kind = &P::SPEC.kinds[0];
@@ -122,10 +139,10 @@ fn ranges_take_the_smallest_integer() {
 #[test]
 fn a_macro_can_write_a_protocol() {
     macro_rules! counter {
-        ($(#[$doc:meta])* $visibility:vis $name:ident, $ty:ty, $top:expr, $low:literal, $case:pat) => {
+        ($(#[$doc:meta])* $vis:vis $name:ident, $ty:ty, $top:expr, $low:literal, $case:pat) => {
             checker::protocol! {
                 $(#[$doc])*
-                $visibility protocol $name;
+                $vis protocol $name;
                 process Counter {
                     var last: $ty = None;
                     var n: $low..$top = 2 * $top - 4;

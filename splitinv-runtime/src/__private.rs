@@ -11,4 +11,4 @@ pub use crate::__protocol_untabulated as protocol_untabulated;
 pub use crate::protocol::compiled::{Tally, attempt, encode, in_bounds, unwrap};
 pub use crate::protocol::syntax::*;
 pub use crate::protocol::table::{Effect, Input, Source, Spot, Table};
-pub use crate::protocol::{Decode, Outcome};
+pub use crate::protocol::{Argument, Decode, Frame, Outcome};

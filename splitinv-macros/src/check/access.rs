@@ -114,8 +114,9 @@ impl<'a> Checker<'a, '_> {
                 )
             }
             _ if self.other_kinds(reader, link_type).len() > 1 => format!(
-                "several other processes have a port of `{link_name}`, so the peer is taken to be a \
-                 `{title}`, which has no `{name}`; give each pair of processes its own link type"
+                "several other processes have a port of `{link_name}`, so the peer is taken to \
+                 be a `{title}`, which has no `{name}`; give each pair of processes its own link \
+                 type"
             ),
             _ => {
                 let public = record.variables.iter().filter(|variable| variable.syntax.public);

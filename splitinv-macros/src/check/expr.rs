@@ -223,7 +223,8 @@ impl Checker<'_, '_> {
     fn ordered(&mut self, ty: &Ty, site: Site) -> Checked<()> {
         let message = match ty {
             _ if ty.holds_pid() => {
-                "a `Pid` has no order; use `==` or `!=`, or number nodes with `var id: 0..N = index;`"
+                "a `Pid` has no order; use `==` or `!=`, or number nodes with \
+                 `var id: 0..N = index;`"
             }
             Ty::Option(_) => "an `Option` has no order; open it with `.unwrap()` or `match`",
             Ty::Array(..) => "an array has no order; compare its elements",

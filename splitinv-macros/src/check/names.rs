@@ -209,7 +209,8 @@ impl<'a> Checker<'a, '_> {
                 ),
             },
             (_, _, Some(link)) => format!(
-                "`{name}` is a variable of the link `{}`; reach it through a port, as `port.{name}`",
+                "`{name}` is a variable of the link `{}`; reach it through a port, as \
+                 `port.{name}`",
                 link.name
             ),
             (_, Some(process), _) => format!(

@@ -244,8 +244,8 @@ impl Checker<'_, '_> {
         first.join(second).or_else(|mismatch| {
             let message = match mismatch {
                 Mismatch::PidScopes => format!(
-                    "{what} are `Pid`s of different links, or of a link and `shared`; a `Pid` meets \
-                     only `me`, a node parameter, and the `peer` and `Pid`s of its own link"
+                    "{what} are `Pid`s of different links, or of a link and `shared`; a `Pid` \
+                     meets only `me`, a node parameter, and the `peer` and `Pid`s of its own link"
                 ),
                 Mismatch::Types => {
                     let (one, other) = (self.describe(first), self.describe(second));

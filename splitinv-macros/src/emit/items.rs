@@ -16,15 +16,16 @@ pub struct Emitter<'a> {
 impl Emitter<'_> {
     pub fn items(&self, spec: &TokenStream) -> TokenStream {
         let Self { runtime, declared } = self;
+        let private = quote!(#runtime::__private);
         let enums = declared.enums.iter().filter(|it| !it.duplicate).map(|it| self.enumeration(it));
         let links = declared.links.iter().enumerate().map(|(at, link)| {
             let id = LinkTypeId(at);
-            let id = quote!(const LINK_TYPE: #runtime::__private::LinkTypeId = #runtime::__private::#id;);
+            let id = quote!(const LINK_TYPE: #private::LinkTypeId = #private::#id;);
             self.member(link, "link", &quote!(LinkType), &id)
         });
         let kinds = declared.kinds.iter().enumerate().map(|(at, kind)| {
             let id = KindId(at);
-            let id = quote!(const KIND: #runtime::__private::KindId = #runtime::__private::#id;);
+            let id = quote!(const KIND: #private::KindId = #private::#id;);
             self.member(kind, "process", &quote!(Process), &id)
         });
         let protocol = declared.header.map(|header| {
@@ -34,13 +35,15 @@ impl Emitter<'_> {
                 self.structure(&header.name, &docs(&header.docs, &fallback), &declared.shared);
             let name = ident(&header.name);
             // The glob lies in a block of its own, where it can hide none of the user's types.
+            // The lints allowed are those that look into macros and would restyle the user's rules.
             quote! {
                 #item
                 #[automatically_derived]
                 impl #runtime::Protocol for #name {
-                    #[allow(unused)]
-                    const SPEC: &'static #runtime::__private::Spec = {
-                        use #runtime::__private::*;
+                    #[allow(unused, clippy::large_stack_arrays)]
+                    #[allow(clippy::manual_range_contains, clippy::min_max, clippy::neg_multiply)]
+                    const SPEC: &'static #private::Spec = {
+                        use #private::*;
                         #spec
                     };
                 }
@@ -136,6 +139,8 @@ fn attributes() -> TokenStream {
     quote! {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[allow(dead_code, non_camel_case_types, non_snake_case)]
+        #[allow(clippy::enum_variant_names, clippy::struct_field_names)]
+        #[allow(clippy::pub_underscore_fields)]
     }
 }
 

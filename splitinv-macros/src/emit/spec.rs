@@ -57,7 +57,11 @@ impl Emitter<'_> {
                 Initial::Indexed(body) => quote!(Indexed(&[#(#body),*])),
             };
             let ty = self.ty(ty);
-            quote!(Variable { name: #name, ty: #ty, ghost: #ghost, first: #first, initial: Initial::#initial })
+            quote! {
+                Variable {
+                    name: #name, ty: #ty, ghost: #ghost, first: #first, initial: Initial::#initial,
+                }
+            }
         }));
         quote!(Record { name: #name, variables: #variables, cells: #cells })
     }
@@ -119,8 +123,9 @@ impl Emitter<'_> {
         };
         let fire =
             tabulated.map_or_else(|| code::fire(self.spec, kind, rule), |it| table::fire(&it));
+        let body = slice(body);
         quote! {
-            Rule { name: #name, parameters: #parameters, guard: #guard, body: &[#(#body),*], fire: #fire }
+            Rule { name: #name, parameters: #parameters, guard: #guard, body: #body, fire: #fire }
         }
     }
 }
@@ -138,5 +143,7 @@ fn port(Port { name, link, group, access, peer_kind, peer_reads }: &Port) -> Tok
 fn property(Property { name, claim, subjects, sharing, expr }: &Property) -> TokenStream {
     let subjects = slice(subjects.iter().map(|(name, kind)| quote!((#name, #kind))));
     let sharing = option(*sharing);
-    quote!(Property { name: #name, claim: #claim, subjects: #subjects, sharing: #sharing, expr: #expr })
+    quote! {
+        Property { name: #name, claim: #claim, subjects: #subjects, sharing: #sharing, expr: #expr }
+    }
 }

@@ -24,7 +24,8 @@ macro_rules! variants {
     ($($name:ident),*) => {$(
         impl ToTokens for $name {
             fn to_tokens(&self, tokens: &mut TokenStream) {
-                let (name, variant) = (format_ident!(stringify!($name)), format_ident!("{}", format!("{self:?}")));
+                let name = format_ident!(stringify!($name));
+                let variant = format_ident!("{}", format!("{self:?}"));
                 tokens.extend(quote!(#name::#variant));
             }
         }

@@ -167,12 +167,13 @@ fn integer(literal: Literal) -> Result<i64> {
     let site = Site::from(literal.span());
     let lacks = |what| Err(site.error(format!("protocols have no {what}")));
     match syn::Lit::new(literal) {
-        syn::Lit::Int(int) if !int.suffix().starts_with('f') => {
+        syn::Lit::Int(int) if int.suffix().is_empty() || int.suffix().starts_with(['u', 'i']) => {
             let value = int.base10_parse::<i64>().ok();
             value.filter(|value| (-limits::INTEGER..=limits::INTEGER).contains(value)).ok_or_else(
                 || site.error("this number is too near or past 64 bits; use a smaller one"),
             )
         }
+        syn::Lit::Verbatim(_) => Err(site.error("expected an integer, such as `3`")),
         syn::Lit::Int(_) | syn::Lit::Float(_) => lacks("floating-point numbers; use an integer"),
         _ => lacks("strings or characters; use an enum"),
     }

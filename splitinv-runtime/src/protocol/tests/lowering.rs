@@ -42,7 +42,10 @@ both_forms! {
             deep = if v == 2 { Some(Some(-1)) } else { x };
         }
         rule clear: pair != Some([None; 2]) && pair.unwrap()[0].is_none() => pair = None;
-        rule variants: Open == door && valve == None => { valve = Shut; door = if n == 0 { Shut } else { door }; }
+        rule variants: Open == door && valve == None => {
+            valve = Shut;
+            door = if n == 0 { Shut } else { door };
+        }
         rule truncate: true => { n = -7 / 2; list[0] = 2 + (n - 4) % 3; }
         rule narrow(v in 0..4): true => { let small: Option<0..3> = Some(v); n = small.unwrap(); }
 

@@ -46,7 +46,8 @@ fn fire<P: Twin>(
         let found = (spec.kind(kind).rules[rule].fire)(&mut frame, arguments);
         assert!(
             found == outcome && (outcome == Outcome::Fault || frame.cells == expected.cells),
-            "`{}` {form} gives {found:?} {:?}, not {outcome:?} {:?}, for {arguments:?} on {before:?}",
+            "`{}` {form} gives {found:?} {:?}, not {outcome:?} {:?}, \
+             for {arguments:?} on {before:?}",
             syntax.name,
             frame.cells,
             expected.cells,

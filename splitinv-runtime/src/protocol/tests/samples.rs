@@ -25,8 +25,13 @@ both_forms! {
             Red | Amber => { light = Amber; n -= 1; }
             _ => {}
         }
-        rule flatten: true => n = match maybe { None => 0, Some(None) => 1, Some(Some(x)) => if x { 2 } else { 3 } };
-        rule chain: true => if n == 0 { level = 1 } else if n == 1 { assert!(level != 0) } else { seen = !seen }
+        rule flatten: true => n = match maybe {
+            None => 0,
+            Some(None) => 1,
+            Some(Some(x)) => if x { 2 } else { 3 }
+        };
+        rule chain: true =>
+            if n == 0 { level = 1 } else if n == 1 { assert!(level != 0) } else { seen = !seen }
         rule repeat: true => for i in 0..=TOP { if i == n { level += i; } }
         rule every_option: true => for m in Option<Option<bool>> { if m == maybe { n -= 1 } }
         rule shadow: n > 0 => { let n = n - 1; let n: 0..2 = n; level = n; }
@@ -49,7 +54,8 @@ both_forms! {
         rule cell(i in 0..2): grid[i][at] == 0 => grid[grid[0][0]][i] += 1;
         rule every: grid.all(|row| row.any(|x| 1 / x == 1)) => at = 0;
         rule pick: true => at = [3, 1, 2][at];
-        rule wrap: pair.is_none() => pair = if bits[0] { Some([None, Some(bits[1])]) } else { None };
+        rule wrap: pair.is_none() =>
+            pair = if bits[0] { Some([None, Some(bits[1])]) } else { None };
         rule unwrap: true => bits[0] = pair.unwrap()[at].is_some();
         rule destructure: true => match pair {
             Some([Some(x), _]) => { pair = None; bits[0] = x; }
@@ -88,8 +94,11 @@ both_forms! {
         rule sweep(keep in wires): true => for w in wires {
             if w != keep { w.load = wires.count(|x| x != w && x.peer.depth == 0).min(2); }
         }
-        rule audit: true => for w in wires { for x in wires { assert!(w == x || x.peer.depth != w.peer.depth); } }
-        rule pump: input.full => for pipe in outputs { pipe.full = !busy; pipe.slots[n] = Some(me); }
+        rule audit: true => for w in wires {
+            for x in wires { assert!(w == x || x.peer.depth != w.peer.depth); }
+        }
+        rule pump: input.full =>
+            for pipe in outputs { pipe.full = !busy; pipe.slots[n] = Some(me); }
         rule relay(pipe in outputs): true => { let from = input; pipe.full = from.full; }
         rule mine: input.slots.any(|s| matches!(s, Some(me))) => busy = !busy;
     }
@@ -98,7 +107,8 @@ both_forms! {
         port up: Wire;
 
         rule follow: up.peer.busy => depth = up.load;
-        rule remember: true => match up.owner { Some(p) if p != up.last => up.last = p, _ => depth = 0 }
+        rule remember: true =>
+            match up.owner { Some(p) if p != up.last => up.last = p, _ => depth = 0 }
         rule bow: up.last == me => up.last = up.peer;
     }
 }
