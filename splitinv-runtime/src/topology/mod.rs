@@ -1,0 +1,180 @@
+//! Topologies: the nodes and directed edges that a protocol is placed on.
+//!
+//! A [`Topology`] is a cheap description. Its [`Graph`] answers questions about nodes and edges,
+//! from formulas where the topology is [`Regular`] and from lists elsewhere.
+
+mod edges;
+mod error;
+mod family;
+mod graph;
+mod listed;
+mod parse;
+mod random;
+mod regular;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use error::TopologyError;
+pub use family::Family;
+pub(crate) use graph::{End, Graph};
+pub(crate) use parse::Target;
+pub(crate) use regular::Regular;
+
+use crate::NodeId;
+use edges::Edges;
+use random::Random;
+
+/// Nodes `0..n` and directed edges between them.
+///
+/// A topology parses from, and displays as, an argument for `--on`. Parsing checks sizes at once;
+/// the constructors leave that to the network that is built from the topology.
+///
+/// ```
+/// use splitinv_runtime::Topology;
+///
+/// assert_eq!(Topology::torus(4, 3).to_string(), "torus:4x3");
+/// assert_eq!(Topology::from_edges([(0, 1), (1, 2)]).to_string(), "edges:0-1,1-2");
+/// assert!("ring:5".parse::<Topology>().is_ok());
+/// assert!("ring:1".parse::<Topology>().is_err());
+/// ```
+#[derive(Clone)]
+pub struct Topology(Source);
+
+#[derive(Clone)]
+enum Source {
+    Regular(Regular<usize>),
+    Random(Random),
+    Edges(Arc<Edges>),
+}
+
+impl Topology {
+    /// `n` nodes and no edges: the nodes meet only in `shared` variables.
+    pub fn pool(n: usize) -> Self {
+        Self(Source::Regular(Regular::Pool(n)))
+    }
+
+    /// `i → (i + 1) mod n`, for `n ≥ 2`. A ring of two nodes has two edges.
+    pub fn ring(n: usize) -> Self {
+        Self(Source::Regular(Regular::Ring(n)))
+    }
+
+    /// `i → i + 1`, over `n` nodes.
+    pub fn line(n: usize) -> Self {
+        Self(Source::Regular(Regular::Line(n)))
+    }
+
+    /// An edge from a hub, node 0, to each of `n` leaves.
+    pub fn star(n: usize) -> Self {
+        Self(Source::Regular(Regular::Star(n)))
+    }
+
+    /// `i → j` for all `i < j`, over `n` nodes.
+    pub fn complete(n: usize) -> Self {
+        Self(Source::Regular(Regular::Complete(n)))
+    }
+
+    /// `(i - 1) / k → i`: a tree of `n` nodes, filled level by level with `k` children a node.
+    pub fn tree(n: usize, k: usize) -> Self {
+        Self(Source::Regular(Regular::Tree(n, k)))
+    }
+
+    /// A grid with an edge from node `y * w + x` to its east and its south neighbour.
+    pub fn mesh(w: usize, h: usize) -> Self {
+        Self(Source::Regular(Regular::Mesh(w, h)))
+    }
+
+    /// A [mesh](Self::mesh) that wraps around. Sides start at 2, which gives parallel edges.
+    pub fn torus(w: usize, h: usize) -> Self {
+        Self(Source::Regular(Regular::Torus(w, h)))
+    }
+
+    /// `2^d` nodes, each with an edge to every number that has one more bit set.
+    pub fn hypercube(d: usize) -> Self {
+        Self(Source::Regular(Regular::Hypercube(d)))
+    }
+
+    /// A simple graph of `n` nodes and `n * degree / 2` edges, chosen uniformly. A seed gives the
+    /// same graph on every platform and in every release.
+    pub fn random(n: usize, degree: usize, seed: u64) -> Self {
+        Self(Source::Random(Random { nodes: n, degree, seed }))
+    }
+
+    /// Exactly these edges, over the nodes up to the highest one named. Parallel edges are kept,
+    /// and a self-loop is an error when the network is built.
+    pub fn from_edges(edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        Self(Source::Edges(Arc::new(Edges::new(0, edges))))
+    }
+
+    /// The nodes and edges of any `petgraph` graph, such as a `StableGraph` or a `GraphMap`.
+    /// Nodes are numbered in the order in which the graph lists them, isolated ones included.
+    #[cfg(feature = "petgraph")]
+    pub fn from_petgraph<G>(graph: G) -> Self
+    where
+        G: petgraph::visit::IntoNodeIdentifiers
+            + petgraph::visit::IntoEdgeReferences
+            + petgraph::visit::NodeIndexable,
+    {
+        use petgraph::visit::EdgeRef;
+
+        // A stable graph's indices have holes where nodes were removed.
+        let mut numbers = vec![0; graph.node_bound()];
+        let mut nodes = 0;
+        for node in graph.node_identifiers() {
+            numbers[graph.to_index(node)] = nodes;
+            nodes += 1;
+        }
+        let number = |node| numbers[graph.to_index(node)];
+        let edges = graph.edge_references().map(|e| (number(e.source()), number(e.target())));
+        Self(Source::Edges(Arc::new(Edges::new(nodes, edges))))
+    }
+
+    /// The graph, and one-line warnings about what a file held beyond it. Where `undirected(a, b)`,
+    /// a file's `a b` and `b a` are one edge.
+    pub(crate) fn graph(
+        &self,
+        _undirected: &dyn Fn(NodeId, NodeId) -> bool,
+    ) -> Result<(Graph, Vec<String>), TopologyError> {
+        let graph = match &self.0 {
+            Source::Regular(sizes) => sizes.checked().map(Graph::from),
+            Source::Random(random) => random.generate().map(Graph::from),
+            Source::Edges(edges) => edges.listed().map(Graph::from),
+        };
+        Ok((graph.map_err(|invalid| invalid.of(self))?, Vec::new()))
+    }
+}
+
+impl FromIterator<(usize, usize)> for Topology {
+    fn from_iter<I: IntoIterator<Item = (usize, usize)>>(edges: I) -> Self {
+        Self::from_edges(edges)
+    }
+}
+
+#[cfg(feature = "petgraph")]
+impl<N, E, Ty, Ix> From<&petgraph::Graph<N, E, Ty, Ix>> for Topology
+where
+    Ty: petgraph::EdgeType,
+    Ix: petgraph::graph::IndexType,
+{
+    fn from(graph: &petgraph::Graph<N, E, Ty, Ix>) -> Self {
+        Self::from_petgraph(graph)
+    }
+}
+
+impl fmt::Display for Topology {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Source::Regular(sizes) => sizes.fmt(f),
+            Source::Random(random) => random.fmt(f),
+            Source::Edges(edges) => edges.fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Topology {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Topology({self})")
+    }
+}

@@ -1,0 +1,208 @@
+//! The argument of `--on`: a topology's name, a family or a file's path.
+
+use std::num::IntErrorKind;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::edges::{Edges, nodes_named};
+use super::error::{Cause, Excerpt, Invalid};
+use super::{Family, Source, Topology, TopologyError};
+
+/// What a command is run on.
+#[derive(Clone, Debug)]
+pub(crate) enum Target {
+    One(Topology),
+    Family(Family),
+}
+
+/// How a named topology is written.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Form {
+    pub(super) pattern: &'static str,
+    pub(super) example: &'static str,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Regular(Family),
+    Random,
+    Edges,
+}
+
+static FORMS: [Form; 11] = {
+    const fn regular(family: Family, pattern: &'static str, example: &'static str) -> Form {
+        Form { pattern, example, kind: Kind::Regular(family) }
+    }
+    [
+        regular(Family::Pool, "pool:N", "pool:5"),
+        regular(Family::Ring, "ring:N", "ring:5"),
+        regular(Family::Line, "line:N", "line:5"),
+        regular(Family::Star, "star:N", "star:5"),
+        regular(Family::Complete, "complete:N", "complete:5"),
+        regular(Family::Tree, "tree:N[:K]", "tree:7:2"),
+        regular(Family::Mesh, "mesh:WxH", "mesh:3x3"),
+        regular(Family::Torus, "torus:WxH", "torus:3x3"),
+        regular(Family::Hypercube, "hypercube:D", "hypercube:3"),
+        Form { pattern: "random:N:DEGREE:SEED", example: "random:20:3:1", kind: Kind::Random },
+        Form { pattern: "edges:A-B,..", example: "edges:0-1,1-2", kind: Kind::Edges },
+    ]
+};
+
+impl Form {
+    pub(super) fn name(&self) -> &'static str {
+        self.pattern.split_once(':').map_or(self.pattern, |(name, _)| name)
+    }
+
+    pub(super) fn list() -> String {
+        FORMS.iter().map(|form| form.pattern).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Reads what follows the name and its colon.
+    fn parse(&'static self, sizes: &str) -> Result<Target, Invalid> {
+        let topology = match (self.kind, sizes) {
+            (Kind::Regular(family), "any") => return Ok(Target::Family(family)),
+            (_, "any") => return Err(Invalid::NoFamily(self)),
+            (Kind::Regular(family), _) => self.regular(family, sizes)?,
+            (Kind::Random, _) => self.random(sizes)?,
+            (Kind::Edges, _) => self.edges(sizes)?,
+        };
+        match &topology.0 {
+            Source::Regular(sizes) => drop(sizes.checked()?),
+            Source::Random(random) => random.check()?,
+            Source::Edges(edges) => edges.check()?,
+        }
+        Ok(Target::One(topology))
+    }
+
+    fn regular(&'static self, family: Family, sizes: &str) -> Result<Topology, Invalid> {
+        let separator = if matches!(family, Family::Mesh | Family::Torus) { 'x' } else { ':' };
+        let sizes: Result<Vec<_>, _> = sizes.split(separator).map(|s| self.size(s)).collect();
+        Ok(match (family, &sizes?[..]) {
+            (Family::Pool, &[n]) => Topology::pool(n),
+            (Family::Ring, &[n]) => Topology::ring(n),
+            (Family::Line, &[n]) => Topology::line(n),
+            (Family::Star, &[n]) => Topology::star(n),
+            (Family::Complete, &[n]) => Topology::complete(n),
+            (Family::Tree, &[n]) => Topology::tree(n, 2),
+            (Family::Tree, &[n, k]) => Topology::tree(n, k),
+            (Family::Mesh, &[w, h]) => Topology::mesh(w, h),
+            (Family::Torus, &[w, h]) => Topology::torus(w, h),
+            (Family::Hypercube, &[d]) => Topology::hypercube(d),
+            _ => return Err(Invalid::Form(self)),
+        })
+    }
+
+    fn random(&'static self, sizes: &str) -> Result<Topology, Invalid> {
+        let [nodes, degree, seed] = sizes.split(':').collect::<Vec<_>>()[..] else {
+            return Err(Invalid::Form(self));
+        };
+        let (nodes, degree) = (self.size(nodes)?, self.size(degree)?);
+        let seed = self.size(seed).and_then(|_| seed.parse().map_err(|_| Invalid::Seed))?;
+        Ok(Topology::random(nodes, degree, seed))
+    }
+
+    fn edges(&'static self, text: &str) -> Result<Topology, Invalid> {
+        let (nodes, list) = match text.split_once(':') {
+            Some((nodes, list)) => (Some(self.size(nodes)?), list),
+            None => (None, text),
+        };
+        if list.is_empty() {
+            return Err(Invalid::Empty);
+        }
+        let edge = |text: &str| {
+            let node = |text: &str| self.size(text.trim()).ok();
+            let ends = text.split_once('-').and_then(|(from, to)| node(from).zip(node(to)));
+            ends.ok_or_else(|| match text {
+                "" => Invalid::Form(self),
+                _ => Invalid::NotEdge(Excerpt::of(text)),
+            })
+        };
+        let edges = list.split(',').map(edge).collect::<Result<Vec<_>, _>>()?;
+        match (nodes, nodes_named(&edges)) {
+            (Some(nodes), named) if nodes < named => {
+                Err(Invalid::NoSuchNode { nodes, node: named - 1 })
+            }
+            _ => Ok(Topology(Source::Edges(Arc::new(Edges::new(nodes.unwrap_or(0), edges))))),
+        }
+    }
+
+    /// A number too large to hold is past every limit, so the check of sizes can name the limit.
+    fn size(&'static self, text: &str) -> Result<usize, Invalid> {
+        text.parse().or_else(|error: std::num::ParseIntError| match error.kind() {
+            IntErrorKind::PosOverflow => Ok(usize::MAX),
+            IntErrorKind::Empty => Err(Invalid::Form(self)),
+            _ => Err(Invalid::NotNumber(Excerpt::of(text), self)),
+        })
+    }
+}
+
+impl Family {
+    pub(super) fn form(self) -> Option<&'static Form> {
+        FORMS.iter().find(|form| form.kind == Kind::Regular(self))
+    }
+
+    /// The name of one member.
+    pub(super) fn example(self) -> &'static str {
+        self.form().map_or("ring:5", |form| form.example)
+    }
+}
+
+/// Reads a topology's or a family's name. `None` leaves the text to be a path.
+fn named(text: &str) -> Option<Result<Target, TopologyError>> {
+    if text == "any" {
+        return Some(Ok(Target::Family(Family::Any)));
+    }
+    let (name, sizes) = text.split_once(':')?;
+    let form = FORMS.iter().find(|form| form.name() == name)?;
+    Some(form.parse(sizes).map_err(|invalid| invalid.of(text)))
+}
+
+/// The error for a text that is neither a name nor a file, with the nearest valid name.
+fn unknown(text: &str) -> TopologyError {
+    let lower = text.trim().to_lowercase();
+    let (word, rest) =
+        lower.split_at(lower.find(|c: char| !c.is_alphabetic()).unwrap_or(lower.len()));
+    let distance = |name: &str| strsim::damerau_levenshtein(word, name);
+    let form = FORMS.iter().min_by_key(|form| distance(form.name()));
+    let nearest = match form.filter(|form| 3 * distance(form.name()) <= form.name().len()) {
+        Some(form) if form.name() == text => return Invalid::Form(form).of(text),
+        Some(form) => match rest.trim_start_matches([':', ' ', '=', '-']) {
+            sizes if form.parse(sizes).is_ok() => format!("{}:{sizes}", form.name()),
+            _ => form.example.to_owned(),
+        },
+        None if distance("any") <= 1 || word == "all" => "any".to_owned(),
+        None => return Cause::Unknown(Excerpt::of(text)).into(),
+    };
+    Cause::Misspelt { text: Excerpt::of(text), nearest: Excerpt::of(nearest) }.into()
+}
+
+impl FromStr for Target {
+    type Err = TopologyError;
+
+    fn from_str(text: &str) -> Result<Self, TopologyError> {
+        named(text).unwrap_or_else(|| Err(unknown(text)))
+    }
+}
+
+impl FromStr for Topology {
+    type Err = TopologyError;
+
+    fn from_str(text: &str) -> Result<Self, TopologyError> {
+        match text.parse()? {
+            Target::One(topology) => Ok(topology),
+            Target::Family(family) => Err(Cause::IsFamily(family).into()),
+        }
+    }
+}
+
+impl FromStr for Family {
+    type Err = TopologyError;
+
+    fn from_str(text: &str) -> Result<Self, TopologyError> {
+        match named(text) {
+            Some(Ok(Target::Family(family))) => Ok(family),
+            _ => Err(Cause::NotFamily(Excerpt::of(text)).into()),
+        }
+    }
+}
