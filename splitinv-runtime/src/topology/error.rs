@@ -1,7 +1,9 @@
 //! Why a topology cannot be had, in words that name the cure.
 
 use std::fmt::{self, Write};
+use std::path::PathBuf;
 
+use super::file::Problem;
 use super::listed::{MAX_EDGES, MAX_NODES};
 use super::parse::Form;
 use super::{Family, Topology, regular};
@@ -37,6 +39,10 @@ pub(super) enum Cause {
     IsFamily(Family),
     #[error("`{0}` is not a family; write `any`, or a name with `:any`, as in `ring:any`")]
     NotFamily(Excerpt),
+    #[error("{}: {problem}", .path.display())]
+    File { path: PathBuf, problem: Problem },
+    #[error("{}, line {line}: {problem}", .path.display())]
+    Line { path: PathBuf, line: usize, problem: Problem },
 }
 
 /// What is wrong with a topology whose name is known.

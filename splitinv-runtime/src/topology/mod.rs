@@ -6,6 +6,7 @@
 mod edges;
 mod error;
 mod family;
+mod file;
 mod graph;
 mod listed;
 mod parse;
@@ -15,6 +16,7 @@ mod regular;
 mod tests;
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 pub use error::TopologyError;
@@ -25,6 +27,7 @@ pub(crate) use regular::Regular;
 
 use crate::NodeId;
 use edges::Edges;
+use file::GraphFile;
 use random::Random;
 
 /// Nodes `0..n` and directed edges between them.
@@ -48,6 +51,7 @@ enum Source {
     Regular(Regular<usize>),
     Random(Random),
     Edges(Arc<Edges>),
+    File(Arc<GraphFile>),
 }
 
 impl Topology {
@@ -108,6 +112,17 @@ impl Topology {
         Self(Source::Edges(Arc::new(Edges::new(0, edges))))
     }
 
+    /// Reads an edge list, or a DOT, GraphML or GML file. Nodes named by non-negative integers are
+    /// numbered in ascending order, and others in order of first appearance. Repeated edges count
+    /// once, and self-loops are dropped.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or is empty, broken, ambiguous or past a limit.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, TopologyError> {
+        Ok(Self(Source::File(Arc::new(GraphFile::read(path.as_ref())?))))
+    }
+
     /// The nodes and edges of any `petgraph` graph, such as a `StableGraph` or a `GraphMap`.
     /// Nodes are numbered in the order in which the graph lists them, isolated ones included.
     #[cfg(feature = "petgraph")]
@@ -135,12 +150,13 @@ impl Topology {
     /// a file's `a b` and `b a` are one edge.
     pub(crate) fn graph(
         &self,
-        _undirected: &dyn Fn(NodeId, NodeId) -> bool,
+        undirected: &dyn Fn(NodeId, NodeId) -> bool,
     ) -> Result<(Graph, Vec<String>), TopologyError> {
         let graph = match &self.0 {
             Source::Regular(sizes) => sizes.checked().map(Graph::from),
             Source::Random(random) => random.generate().map(Graph::from),
             Source::Edges(edges) => edges.listed().map(Graph::from),
+            Source::File(file) => return Ok(file.graph(undirected)),
         };
         Ok((graph.map_err(|invalid| invalid.of(self))?, Vec::new()))
     }
@@ -169,6 +185,7 @@ impl fmt::Display for Topology {
             Source::Regular(sizes) => sizes.fmt(f),
             Source::Random(random) => random.fmt(f),
             Source::Edges(edges) => edges.fmt(f),
+            Source::File(file) => file.fmt(f),
         }
     }
 }

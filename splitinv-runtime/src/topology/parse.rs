@@ -1,6 +1,7 @@
 //! The argument of `--on`: a topology's name, a family or a file's path.
 
 use std::num::IntErrorKind;
+use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -71,6 +72,7 @@ impl Form {
             Source::Regular(sizes) => drop(sizes.checked()?),
             Source::Random(random) => random.check()?,
             Source::Edges(edges) => edges.check()?,
+            Source::File(_) => {}
         }
         Ok(Target::One(topology))
     }
@@ -181,7 +183,13 @@ impl FromStr for Target {
     type Err = TopologyError;
 
     fn from_str(text: &str) -> Result<Self, TopologyError> {
-        named(text).unwrap_or_else(|| Err(unknown(text)))
+        named(text).unwrap_or_else(|| {
+            if text.contains(['.', '/', '\\']) || Path::new(text).exists() {
+                Topology::from_file(text).map(Self::One)
+            } else {
+                Err(unknown(text))
+            }
+        })
     }
 }
 
