@@ -56,7 +56,7 @@ pub(crate) struct Slot {
     pub cells: u32,
     /// Where the cells of the process at its far end begin. Only those that are read need be set.
     pub peer_cells: u32,
-    /// The far end as a `Pid`, where the link has two members.
+    /// The exclusive or of the two members as `Pid`s, so that each finds the other.
     pub peer: u32,
     pub copies: Copies,
 }
@@ -136,7 +136,7 @@ impl Frame {
         })
     }
 
-    /// The far end of a link, as a `Pid`.
+    /// The far end of a link from `me`, as a `Pid`.
     #[inline]
     pub fn peer(&self, link: Link) -> i64 {
         self.slots[link.slot as usize].peer.into()

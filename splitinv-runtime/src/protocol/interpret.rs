@@ -158,6 +158,11 @@ impl Interpreter {
         false
     }
 
+    /// Drops the runs that are left, so that the next one starts afresh.
+    pub fn abandon_runs(&mut self) {
+        self.choices.clear();
+    }
+
     fn begin(&mut self, kinds: &[KindId]) {
         self.kinds[..kinds.len()].copy_from_slice(kinds);
         self.outer.clear();
@@ -223,7 +228,7 @@ impl Interpreter {
             Expr::Local(local) => return Ok(self.locals[local.index()]),
             Expr::Index => return Ok(self.index),
             Expr::Node(subject) => subject.0.into(),
-            Expr::Peer(link) => frame.peer(self.link(link, frame)),
+            Expr::Peer(link) => frame.peer(self.link(link, frame)) ^ i64::from(link.subject.0),
             Expr::SameLink(a, b) => (self.link(a, frame) == self.link(b, frame)).into(),
             Expr::Read(ref place) => {
                 let (address, _, cell) = self.locate(place, frame)?;

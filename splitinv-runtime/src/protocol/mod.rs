@@ -2,8 +2,10 @@
 
 pub(crate) mod compiled;
 mod frame;
+mod initial;
 mod interpret;
 mod interval;
+mod reads;
 pub(crate) mod syntax;
 pub(crate) mod table;
 #[cfg(test)]
@@ -14,6 +16,8 @@ mod visit;
 
 pub use frame::{Argument, Frame, Link, Outcome};
 pub(crate) use frame::{Copies, Slot};
+pub(crate) use initial::advance;
 pub(crate) use interpret::{Fault, Interpreter};
 pub(crate) use interval::Interval;
+pub(crate) use reads::{Reads, SubjectReads};
 pub use typed::{Decode, LinkType, NodeId, Pid, Process, Protocol};

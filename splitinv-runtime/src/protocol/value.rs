@@ -34,17 +34,6 @@ impl Spec {
             }
         }
     }
-
-    /// Whether some initial value depends on the node's number.
-    pub(crate) fn uses_index(&self) -> bool {
-        self.kinds.iter().any(|kind| kind.record.uses_index())
-    }
-}
-
-impl Record {
-    pub(crate) fn uses_index(&self) -> bool {
-        self.variables.iter().any(|v| matches!(v.initial, Initial::Indexed(_)))
-    }
 }
 
 impl Variable {

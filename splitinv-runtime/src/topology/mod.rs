@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 pub use error::TopologyError;
 pub use family::Family;
-pub(crate) use graph::{End, Graph};
+pub(crate) use graph::Graph;
 pub(crate) use parse::Target;
 pub(crate) use regular::Regular;
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Family;
 use super::error::Invalid;
 use super::graph::{Edge, End};
 use crate::NodeId;
@@ -37,6 +38,22 @@ impl<Size> Regular<Size> {
             Self::Mesh(w, h) => Regular::Mesh(f(w), f(h)),
             Self::Torus(w, h) => Regular::Torus(f(w), f(h)),
             Self::Hypercube(d) => Regular::Hypercube(f(d)),
+        }
+    }
+}
+
+impl Regular {
+    pub(crate) fn family(self) -> Family {
+        match self {
+            Self::Pool(_) => Family::Pool,
+            Self::Ring(_) => Family::Ring,
+            Self::Line(_) => Family::Line,
+            Self::Star(_) => Family::Star,
+            Self::Complete(_) => Family::Complete,
+            Self::Tree(..) => Family::Tree,
+            Self::Mesh(..) => Family::Mesh,
+            Self::Torus(..) => Family::Torus,
+            Self::Hypercube(_) => Family::Hypercube,
         }
     }
 }

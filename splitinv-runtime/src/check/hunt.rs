@@ -1,0 +1,159 @@
+//! Looks for runs: near the suspects first, then at random, then everywhere.
+
+use std::sync::Arc;
+
+use super::Context;
+use crate::budget::Stop;
+use crate::global::{Goal, Run};
+use crate::meter::{Meter, Turn};
+use crate::network::Wiring;
+use crate::protocol::NodeId;
+use crate::search::{Mode, Stage, Walker, breadth_first, region};
+
+/// What it costs to lay out one node or link for a search.
+const LAYOUT_STEPS: u64 = 30;
+
+/// A region that widens around some suspects.
+struct Trail {
+    seeds: Vec<NodeId>,
+    /// The size of the next region to search, unless the trail has ended.
+    size: Option<usize>,
+}
+
+pub(super) struct Hunter {
+    wiring: Arc<Wiring>,
+    trails: Vec<Trail>,
+    pub runs: Vec<Run>,
+    /// Whether every reachable state has been visited, so that no goal left can be met.
+    pub is_exhausted: bool,
+    /// Why the search of the whole network cannot finish.
+    pub given_up: Option<Stop>,
+    pub most_states: u64,
+}
+
+impl Hunter {
+    pub fn new(wiring: &Arc<Wiring>) -> Self {
+        Self {
+            wiring: Arc::clone(wiring),
+            trails: Vec::new(),
+            runs: Vec::new(),
+            is_exhausted: false,
+            given_up: None,
+            most_states: 0,
+        }
+    }
+
+    pub fn follow(&mut self, seeds: Vec<NodeId>) {
+        if self.trails.iter().all(|trail| trail.seeds != seeds) {
+            self.trails.push(Trail { size: Some(seeds.len().max(1)), seeds });
+        }
+    }
+
+    pub fn has_more(&self) -> bool {
+        !self.is_exhausted
+            && (self.given_up.is_none() || self.trails.iter().any(|trail| trail.size.is_some()))
+    }
+
+    fn unmet(&self, open: &[Goal]) -> Vec<Goal> {
+        open.iter()
+            .copied()
+            .filter(|&goal| !self.is_exhausted && self.runs.iter().all(|run| run.goal != goal))
+            .collect()
+    }
+
+    pub fn search_regions(
+        &mut self,
+        open: &[Goal],
+        turn: Turn,
+        context: &Context,
+    ) -> Result<(), Stop> {
+        let share =
+            turn.0 / self.trails.iter().filter(|trail| trail.size.is_some()).count().max(1) as u64;
+        for at in 0..self.trails.len() {
+            let mut left = share;
+            while let Some(size) = self.trails[at].size {
+                if size >= self.wiring.node_count() as usize {
+                    self.trails[at].size = None;
+                    break;
+                }
+                let (goals, nodes) =
+                    (self.unmet(open), region(&self.wiring, &self.trails[at].seeds, size));
+                let cost = self.layout_cost(&nodes);
+                if goals.is_empty() || cost > left {
+                    break;
+                }
+                let stage = Stage::new(&self.wiring, &nodes, &goals, &context.budget);
+                match stage.and_then(|stage| self.search(&stage, Turn(left), context)) {
+                    Ok(work) => {
+                        left = left.saturating_sub(cost + work);
+                        self.trails[at].size =
+                            Some(if size < 8 { size + 1 } else { size + size / 2 });
+                    }
+                    Err(Stop::TURN_OVER) => break,
+                    Err(stop) if stop.is_final() => return Err(stop),
+                    Err(_) => self.trails[at].size = None,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn layout_cost(&self, nodes: &[NodeId]) -> u64 {
+        nodes.iter().map(|&node| LAYOUT_STEPS * (1 + self.wiring.degree(node) as u64)).sum()
+    }
+
+    /// Returns the work done, if the search finished or met every goal.
+    fn search(&mut self, stage: &Stage, turn: Turn, context: &Context) -> Result<u64, Stop> {
+        let mut found = breadth_first(stage, Mode::UntilGoals(turn), &context.threads);
+        self.runs.append(&mut found.runs);
+        self.most_states = self.most_states.max(found.states);
+        found.stopped.map_or(Ok(found.work), Err)
+    }
+
+    pub fn search_everywhere(
+        &mut self,
+        open: &[Goal],
+        turn: Turn,
+        context: &Context,
+    ) -> Result<(), Stop> {
+        let (goals, parts) =
+            (self.unmet(open), u64::from(self.wiring.node_count()) + 2 * self.wiring.link_count());
+        // Once the trails have ended, there is nothing to wait for.
+        let is_early =
+            LAYOUT_STEPS * parts > turn.0 && self.trails.iter().any(|trail| trail.size.is_some());
+        if goals.is_empty() || self.given_up.is_some() || is_early {
+            return Ok(());
+        }
+        match Stage::whole(&self.wiring, &goals, &context.budget)
+            .and_then(|stage| self.search(&stage, turn, context))
+        {
+            Ok(_) => self.is_exhausted = true,
+            Err(Stop::TURN_OVER) => {}
+            Err(stop) if stop.is_final() => return Err(stop),
+            Err(stop) => self.given_up = Some(stop),
+        }
+        Ok(())
+    }
+
+    /// Walks a small region, and one that is as large as the turn allows.
+    pub fn walk(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Stop> {
+        let seeds: Vec<_> =
+            self.trails.iter().take(4).flat_map(|trail| trail.seeds.clone()).collect();
+        for size in [12, turn.0.isqrt() as usize / 4] {
+            let (goals, nodes) =
+                (self.unmet(open), region(&self.wiring, &seeds, size.clamp(1, 1 << 14)));
+            if goals.is_empty() || self.layout_cost(&nodes) > turn.0 {
+                continue;
+            }
+            let mut meter = Meter::new(&context.budget, "walking at random", Turn(turn.0 / 2));
+            let stage = Stage::new(&self.wiring, &nodes, &goals, &context.budget);
+            match stage
+                .and_then(|stage| Walker::new(&stage, turn.0).hunt(&mut meter, &mut self.runs))
+            {
+                Err(stop) if stop.is_final() => return Err(stop),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,212 @@
+//! `invariant`: the strongest split invariant alone, and what it excludes.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use hashbrown::HashSet;
+
+use super::{Conclusion, Context, Figures, Findings, Target, Thetas};
+use crate::abstraction::{Cap, strata};
+use crate::budget::Stop;
+use crate::exclude::{Excluder, Suspect};
+use crate::fixpoint::{Fixpoint, Lens};
+use crate::global::Goal;
+use crate::local::Auxiliary;
+use crate::meter::{Meter, Turn};
+use crate::network::Wiring;
+use crate::protocol::syntax::{KindId, RuleId};
+use crate::solution::{Scope, Solution};
+use crate::symmetry::{Quotient, Reduction};
+
+/// The fixpoint of a network, set up and not yet solved.
+pub(crate) fn prepare(
+    wiring: &Arc<Wiring>,
+    user_abstraction: bool,
+    context: &Context,
+) -> Result<Solution, Stop> {
+    let reduction = if context.symmetry { Reduction::Coarsest } else { Reduction::None };
+    let scope = Scope::Exact(Arc::new(Quotient::new(wiring, reduction, &context.budget)?));
+    let lens = Lens {
+        auxiliary: Auxiliary::default(),
+        cap: Cap::needed(wiring.spec).0 + 1,
+        user_abstraction,
+    };
+    Solution::prepare(scope, lens, Turn::UNLIMITED, context)
+}
+
+impl Solution {
+    pub(super) fn prepare(
+        scope: Scope,
+        lens: Lens,
+        turn: Turn,
+        context: &Context,
+    ) -> Result<Self, Stop> {
+        let meter = Meter::new(&context.budget, "computing θ", turn);
+        Ok(Self {
+            fixpoint: Fixpoint::new(Arc::clone(scope.sites()), lens, &context.threads, meter)?,
+            scope,
+        })
+    }
+}
+
+impl Excluder<'_> {
+    /// A bad case of the goal that θ allows, if there is one.
+    pub(super) fn allows(
+        &self,
+        goal: Goal,
+        solution: &Solution,
+        turn: Turn,
+        context: &Context,
+    ) -> Result<Option<Suspect>, Stop> {
+        let Some(property) = goal.property(solution.fixpoint.sites.spec) else {
+            return Ok(self.fault().map(|fault| fault.0));
+        };
+        if solution
+            .scope
+            .quotient()
+            .is_some_and(|quotient| quotient.wiring.first_tuple(property).is_none())
+        {
+            return Ok(None);
+        }
+        self.suspect(property, &mut Meter::new(&context.budget, "trying the properties on θ", turn))
+    }
+}
+
+pub(crate) fn invariant(target: Target, user_abstraction: bool, context: &Context) -> Findings {
+    let mut thetas = Thetas { is_abstract: user_abstraction, ..Thetas::default() };
+    let solved = solve(&target, context, &mut thetas);
+    let mut findings = Findings::new(target, Figures::Check(Vec::new()));
+    match solved {
+        Ok(()) => {
+            for goal in findings.open() {
+                let conclusions = thetas
+                    .solutions
+                    .iter()
+                    .map(|solution| conclude(&findings, goal, solution, user_abstraction, context));
+                if let Some(conclusion) = conclusions.reduce(Conclusion::and) {
+                    findings.conclude(goal, conclusion);
+                }
+            }
+            findings.warn_of_dead_rules(&dead_in_all(
+                thetas.solutions.iter().map(|it| it.excluder().dead_rules()),
+            ));
+        }
+        Err(stop) => findings.conclude_rest(&Conclusion::Open(format!(
+            "θ was not finished, as {stop}; `check` has other methods"
+        ))),
+    }
+    findings.figures = Figures::Invariant(thetas);
+    findings
+}
+
+/// The rules that are in each list.
+pub(super) fn dead_in_all(
+    lists: impl Iterator<Item = Vec<(KindId, RuleId)>>,
+) -> Vec<(KindId, RuleId)> {
+    lists
+        .reduce(|dead, others| dead.into_iter().filter(|rule| others.contains(rule)).collect())
+        .unwrap_or_default()
+}
+
+fn solve(target: &Target, context: &Context, thetas: &mut Thetas) -> Result<(), Stop> {
+    let mut solutions = match target {
+        Target::Network(wiring) => vec![prepare(wiring, thetas.is_abstract, context)?],
+        Target::Family(members) => {
+            let lens = Lens {
+                auxiliary: Auxiliary::default(),
+                cap: Cap::needed(members.spec).0,
+                user_abstraction: thetas.is_abstract,
+            };
+            let prepare = |sites| {
+                Solution::prepare(
+                    Scope::Stratum(Arc::new(sites)),
+                    lens.clone(),
+                    Turn::UNLIMITED,
+                    context,
+                )
+            };
+            strata(members.spec, members.family, &context.budget)?
+                .into_iter()
+                .map(prepare)
+                .collect::<Result<_, _>>()?
+        }
+    };
+    let is_finite = target.wiring().is_some();
+    thetas.classes = solutions
+        .first()
+        .filter(|_| is_finite)
+        .map(|solution| solution.fixpoint.sites.len() as u64);
+    let mut time = Duration::ZERO;
+    for solution in &mut solutions {
+        let start = Instant::now();
+        solution.fixpoint.solve()?;
+        time += start.elapsed();
+    }
+    thetas.solve_time = Some(time);
+    thetas.local_states = solutions
+        .first()
+        .filter(|_| is_finite)
+        .and_then(|solution| solution.fixpoint.local_states());
+    if thetas.is_abstract {
+        draw(&mut solutions, thetas)?;
+    }
+    thetas.solutions = solutions;
+    Ok(())
+}
+
+/// Makes the abstract transition graphs, and counts their different states.
+fn draw(solutions: &mut [Solution], thetas: &mut Thetas) -> Result<(), Stop> {
+    let mut graphs: Vec<(_, Vec<_>)> = Vec::new();
+    for solution in solutions {
+        for (theta, site) in solution.fixpoint.thetas() {
+            let graph = solution.graph(site, None)?;
+            match graphs.iter_mut().find(|known| known.0 == graph) {
+                Some(known) => known.1.push(theta),
+                None => graphs.push((graph, vec![theta])),
+            }
+        }
+    }
+    let states = graphs.iter().flat_map(|(graph, _)| {
+        graph.states().map(move |state| (graph.process(), graph.fields(), state))
+    });
+    thetas.abstract_states = Some(states.collect::<HashSet<_>>().len() as u64);
+    thetas.graphs = graphs;
+    Ok(())
+}
+
+fn conclude(
+    findings: &Findings,
+    goal: Goal,
+    solution: &Solution,
+    user_abstraction: bool,
+    context: &Context,
+) -> Conclusion {
+    let (spec, excluder) = (findings.spec(), solution.excluder());
+    let is_abstract = user_abstraction || solution.fixpoint.sites.is_abstract();
+    Conclusion::Open(match excluder.allows(goal, solution, Turn::UNLIMITED, context) {
+        Ok(None) => return Conclusion::by_theta(is_abstract, &Auxiliary::default(), spec),
+        Ok(Some(_)) if findings.is_sometimes(goal) => {
+            "θ allows it, but only a run shows that it happens; `check` looks for one".to_owned()
+        }
+        Ok(Some(suspect)) => {
+            let case = match excluder.fault().filter(|_| goal == Goal::Fault) {
+                Some((_, kind, rule)) => {
+                    format!("a fault in rule `{}`", spec.rule(kind, rule).name)
+                }
+                None => "a bad case".to_owned(),
+            };
+            format!(
+                "θ allows {case}{}, which may not be reachable; `check` decides that",
+                place(&suspect, solution)
+            )
+        }
+        Err(stop) => format!("it was not tried on all of θ, as {stop}"),
+    })
+}
+
+/// Such as " at nodes 0 and 1".
+fn place(suspect: &Suspect, solution: &Solution) -> String {
+    let Some(quotient) = solution.scope.quotient() else { return String::new() };
+    let nodes = suspect.spots.iter().filter_map(|&spot| solution.scope.node_at(spot));
+    format!(" at {}", quotient.wiring.list(&nodes.collect::<Vec<_>>()))
+}

@@ -1,0 +1,303 @@
+//! Tries θ, then abstraction and refinement, on one network or on one abstract network of a family.
+//!
+//! Each attempt gets a turn. One that uses it up is put off until the turns are longer.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+
+use super::{Conclusion, Context, Proof};
+use crate::abstraction::{Cap, Merged};
+use crate::budget::Stop;
+use crate::fixpoint::Lens;
+use crate::global::Goal;
+use crate::local::{Auxiliary, Predicate};
+use crate::meter::Turn;
+use crate::protocol::NodeId;
+use crate::protocol::syntax::{KindId, RuleId};
+use crate::refine::{Clues, LADDER, Sample};
+use crate::solution::{Scope, Solution};
+
+/// Past these degrees, the abstract network is cheaper than the real one.
+const MOST_IRREGULAR_NEIGHBOURS: u64 = 4;
+const MOST_REGULAR_NEIGHBOURS: u64 = 12;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Attempt {
+    /// Where counts saturate; `None` for the exact network.
+    cap: Option<u32>,
+    auxiliary: Auxiliary,
+}
+
+pub(super) struct Prover {
+    /// The exact network, or a family's abstract one.
+    base: Scope,
+    merged: BTreeMap<u32, Scope>,
+    keeps_proofs: bool,
+    /// The attempts without auxiliary state that are still to make, and those with.
+    plain: Vec<Attempt>,
+    refined: Vec<Attempt>,
+    /// The caps at which a plain attempt finished and that are worth refining, and those that have been.
+    finished: Vec<Option<u32>>,
+    climbed: Vec<Option<u32>>,
+    tried: HashSet<Attempt>,
+    facts: BTreeSet<Predicate>,
+    pub conclusions: BTreeMap<Goal, Conclusion>,
+    /// The nodes of a bad case of each goal.
+    pub suspects: BTreeMap<Goal, Vec<NodeId>>,
+    pub dead_rules: Option<Vec<(KindId, RuleId)>>,
+    pub proofs: Vec<Proof>,
+}
+
+impl Prover {
+    pub fn new(base: Scope, keeps_proofs: bool) -> Self {
+        let sites = base.sites();
+        let caps = Cap::ladder(sites.spec).into_iter().map(|cap| Some(cap.0));
+        let caps: Vec<_> = match base.quotient() {
+            // A cap changes nothing where every degree has a bound.
+            None if !is_saturated(&base) => caps.take(1).collect(),
+            None => caps.collect(),
+            Some(quotient) => {
+                let is_regular =
+                    quotient.wiring.graph().is_some_and(|graph| graph.regular().is_some());
+                let (most, widest) = (
+                    if is_regular { MOST_REGULAR_NEIGHBOURS } else { MOST_IRREGULAR_NEIGHBOURS },
+                    sites.most_neighbours(),
+                );
+                let caps = caps.filter(|cap| u64::from(cap.unwrap_or(0)) < widest);
+                if widest > most {
+                    caps.chain([None]).collect()
+                } else {
+                    [None].into_iter().chain(caps.take(2)).collect()
+                }
+            }
+        };
+        let plain =
+            caps.into_iter().map(|cap| Attempt { cap, auxiliary: Auxiliary::default() }).collect();
+        let (merged, refined, finished, climbed, tried, facts, conclusions, suspects, proofs) =
+            Default::default();
+        Self {
+            base,
+            merged,
+            keeps_proofs,
+            plain,
+            refined,
+            finished,
+            climbed,
+            tried,
+            facts,
+            conclusions,
+            suspects,
+            dead_rules: None,
+            proofs,
+        }
+    }
+
+    /// Whether longer turns could still prove something.
+    pub fn has_more(&self, refines: bool) -> bool {
+        !self.plain.is_empty()
+            || (refines && (!self.refined.is_empty() || self.finished.len() > self.climbed.len()))
+    }
+
+    fn unproved(&self, open: &[Goal]) -> Vec<Goal> {
+        open.iter().copied().filter(|goal| !self.conclusions.contains_key(goal)).collect()
+    }
+
+    /// Tries θ without auxiliary state.
+    pub fn try_plain(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Stop> {
+        let mut coarser_ran_out = false;
+        for attempt in std::mem::take(&mut self.plain) {
+            // No abstraction excludes more than the exact θ, and a finer one costs more.
+            if self.finished.contains(&None) {
+                self.plain.clear();
+            } else if (coarser_ran_out && attempt.cap.is_some())
+                || !self.attempt(&attempt, open, turn, context)?
+            {
+                coarser_ran_out |= attempt.cap.is_some();
+                self.plain.push(attempt);
+            }
+        }
+        Ok(())
+    }
+
+    /// Climbs the ladder with a `first` turn for each new rung, and shares `turn` among those put off.
+    pub fn try_refined(
+        &mut self,
+        open: &[Goal],
+        sample: &Sample,
+        first: Turn,
+        turn: Turn,
+        context: &Context,
+    ) -> Result<(), Stop> {
+        let put_off = std::mem::take(&mut self.refined);
+        for (at, attempt) in put_off.into_iter().enumerate() {
+            // The lower rungs are the likelier to finish, and get the most.
+            if !self.attempt(
+                &attempt,
+                open,
+                Turn(turn.0 / (at as u64 + 1).pow(2)).max(first),
+                context,
+            )? {
+                self.refined.push(attempt);
+            }
+        }
+        let caps: Vec<_> =
+            self.finished.iter().copied().filter(|cap| !self.climbed.contains(cap)).collect();
+        self.climbed.extend(&caps);
+        for (rung, &cap) in LADDER.iter().flat_map(|rung| caps.iter().map(move |cap| (rung, cap))) {
+            let scope = self.scope(cap, context)?;
+            let sites = scope.sites();
+            let has_pairs = sites
+                .faces
+                .iter()
+                .any(|(_, face)| face.joints.iter().any(|joint| joint.seats.is_none()));
+            let clues = Clues {
+                spec: sites.spec,
+                facts: &self.facts,
+                sample,
+                has_pairs,
+                can_count_links: !is_saturated(&scope),
+            };
+            let attempt = Attempt { cap, auxiliary: rung.auxiliary(&clues) };
+            if !attempt.auxiliary.is_empty()
+                && self.tried.insert(attempt.clone())
+                && !self.attempt(&attempt, open, first, context)?
+            {
+                self.refined.push(attempt);
+            }
+        }
+        Ok(())
+    }
+
+    fn scope(&mut self, cap: Option<u32>, context: &Context) -> Result<Scope, Stop> {
+        let (Scope::Exact(quotient), Some(cap)) = (&self.base, cap) else {
+            return Ok(self.base.clone());
+        };
+        if let Some(scope) = self.merged.get(&cap) {
+            return Ok(scope.clone());
+        }
+        let scope = Scope::Merged(
+            Arc::clone(quotient),
+            Arc::new(Merged::new(&quotient.sites, Cap(cap), &context.budget)?),
+        );
+        Ok(self.merged.entry(cap).or_insert(scope).clone())
+    }
+
+    /// False if the attempt needs a longer turn. One that can never finish counts as made.
+    fn attempt(
+        &mut self,
+        attempt: &Attempt,
+        open: &[Goal],
+        turn: Turn,
+        context: &Context,
+    ) -> Result<bool, Stop> {
+        let goals = self.unproved(open);
+        match if goals.is_empty() { Ok(()) } else { self.solve(attempt, &goals, turn, context) } {
+            Err(stop) if stop.is_final() => Err(stop),
+            result => Ok(result != Err(Stop::TURN_OVER)),
+        }
+    }
+
+    fn solve(
+        &mut self,
+        attempt: &Attempt,
+        goals: &[Goal],
+        turn: Turn,
+        context: &Context,
+    ) -> Result<(), Stop> {
+        let scope = self.scope(attempt.cap, context)?;
+        let (sites, is_plain) = (Arc::clone(scope.sites()), attempt.auxiliary.is_empty());
+        // A few passes over the sites come free.
+        let turn = Turn(turn.0.saturating_add(sites.len() as u64));
+        let lens = Lens {
+            auxiliary: attempt.auxiliary.clone(),
+            cap: attempt.cap.unwrap_or(0),
+            user_abstraction: false,
+        };
+        let mut solution = Solution::prepare(scope, lens, turn, context)?;
+        solution.fixpoint.solve()?;
+
+        let (excluder, mut proved, mut result) = (solution.excluder(), Vec::new(), Ok(()));
+        if is_plain {
+            self.dead_rules = Some(excluder.dead_rules());
+            self.note_finished(attempt.cap);
+        }
+        for &goal in goals {
+            match excluder.allows(goal, &solution, turn, context) {
+                Ok(None) => {
+                    self.conclusions.insert(
+                        goal,
+                        Conclusion::by_theta(sites.is_abstract(), &attempt.auxiliary, sites.spec),
+                    );
+                    proved.push(goal);
+                }
+                Ok(Some(suspect)) => {
+                    self.facts.extend(suspect.facts);
+                    if is_plain {
+                        self.suspects.insert(
+                            goal,
+                            suspect
+                                .spots
+                                .iter()
+                                .filter_map(|&spot| solution.scope.node_at(spot))
+                                .collect(),
+                        );
+                    }
+                }
+                Err(stop) if stop.is_final() || result.is_ok() => result = Err(stop),
+                Err(_) => {}
+            }
+        }
+        if self.keeps_proofs && !proved.is_empty() {
+            self.proofs.push(Proof { solution, goals: proved });
+        }
+        result
+    }
+
+    /// Refinement runs on the exact network, and on the coarsest abstract one that settles every comparison.
+    fn note_finished(&mut self, cap: Option<u32>) {
+        let is_last = self.base.quotient().is_none() && !is_saturated(&self.base);
+        let is_enough = |cap: u32| is_last || cap >= Cap::needed(self.base.sites().spec).0;
+        let is_new =
+            |cap: Option<u32>| self.finished.iter().all(|known| known.is_some() != cap.is_some());
+        if cap.is_none_or(is_enough) && is_new(cap) {
+            self.finished.push(cap);
+        }
+    }
+}
+
+fn is_saturated(scope: &Scope) -> bool {
+    scope
+        .sites()
+        .bases
+        .iter()
+        .flat_map(|base| base.pools.iter().flatten())
+        .any(|pool| pool.size.most.is_none())
+}
+
+/// Provers that between them cover what is checked: each must prove a goal.
+pub(super) struct Panel(pub Vec<Prover>);
+
+impl Panel {
+    pub fn conclusion(&self, goal: Goal) -> Option<Conclusion> {
+        let each: Option<Vec<_>> =
+            self.0.iter().map(|prover| prover.conclusions.get(&goal).cloned()).collect();
+        each?.into_iter().reduce(Conclusion::and)
+    }
+
+    pub fn dead_rules(&self) -> Vec<(KindId, RuleId)> {
+        super::invariant::dead_in_all(
+            self.0.iter().map(|prover| prover.dead_rules.clone().unwrap_or_default()),
+        )
+    }
+
+    /// Whether longer turns could still prove one of the goals.
+    pub fn has_more(&self, open: &[Goal], refines: bool) -> bool {
+        open.iter().any(|goal| {
+            self.0
+                .iter()
+                .all(|prover| prover.conclusions.contains_key(goal) || prover.has_more(refines))
+        })
+    }
+}

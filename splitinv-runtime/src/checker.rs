@@ -1,0 +1,195 @@
+//! The library's front door: settings, and the things to run with them.
+
+use std::marker::PhantomData;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::budget::{Progress, Stop};
+use crate::check::{self, Means, Members, Settings, Target};
+use crate::export::{self, ExportError, Format};
+use crate::network::{Network, NetworkError, Wiring};
+use crate::protocol::{NodeId, Protocol};
+use crate::report::{Report, SplitInvariant};
+use crate::solution::Solution;
+use crate::topology::Family;
+
+/// A protocol on every member of a [`Family`] on which it can be built.
+#[derive(Debug)]
+pub struct NetworkFamily<P> {
+    members: Members,
+    protocol: PhantomData<fn() -> P>,
+}
+
+impl<P: Protocol> NetworkFamily<P> {
+    /// The networks of one family.
+    ///
+    /// # Errors
+    /// If the protocol can be built on no member.
+    pub fn new(family: Family) -> Result<Self, NetworkError> {
+        Ok(Self { members: Members::new(P::SPEC, family)?, protocol: PhantomData })
+    }
+
+    /// A checker with the default settings.
+    pub fn checker(&self) -> Checker<P, Self> {
+        Checker::new(Target::Family(self.members))
+    }
+}
+
+impl<P: Protocol> Network<P> {
+    /// A checker with the default settings.
+    pub fn checker(&self) -> Checker<P> {
+        Checker::new(Target::Network(Arc::clone(&self.wiring)))
+    }
+}
+
+/// The protocol has no `abstraction` block.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("`{0}` has no `abstraction` block; add one to a process, as in `abstraction {{ phase }}`")]
+pub struct NoAbstraction(&'static str);
+
+impl NoAbstraction {
+    pub(crate) fn check(target: &Target) -> Result<(), Self> {
+        let spec = target.spec();
+        if spec.kinds.iter().any(|kind| kind.abstraction.is_some()) {
+            Ok(())
+        } else {
+            Err(Self(spec.name))
+        }
+    }
+}
+
+/// Checks a [`Network`] or a [`NetworkFamily`].
+#[must_use = "a checker does nothing until it is run, as with `check`"]
+pub struct Checker<P, On = Network<P>> {
+    target: Target,
+    settings: Settings,
+    types: PhantomData<fn(P) -> On>,
+}
+
+impl<P, On> Checker<P, On> {
+    fn new(target: Target) -> Self {
+        Self { target, settings: Settings::default(), types: PhantomData }
+    }
+
+    /// Whether to use local symmetry on a network. It is on by default, and changes no θ.
+    pub fn symmetry(mut self, on: bool) -> Self {
+        self.settings.symmetry = on;
+        self
+    }
+
+    /// The most threads to use. The default, and 0, is one for each core. Small work takes one.
+    pub fn threads(mut self, most: usize) -> Self {
+        self.settings.threads = NonZeroUsize::new(most);
+        self
+    }
+
+    /// How long each run may take. By default there is no limit.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.settings.limits.timeout = Some(timeout);
+        self
+    }
+
+    /// How many bytes the engines may hold. The default is half of the machine's or container's memory.
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.settings.limits.max_memory = Some(bytes);
+        self
+    }
+
+    /// Ends a run soon after the flag is set, with what is known so far.
+    pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.settings.limits.interrupt = Some(flag);
+        self
+    }
+
+    /// Calls `observer` often during long work, from any thread.
+    pub fn on_progress(mut self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.settings.limits.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Decides each property by the cheapest means that works.
+    pub fn check(&self) -> Report<P> {
+        Report::new(self.target.check(Means::Any, &self.settings.start()))
+    }
+
+    /// Computes the strongest split invariant alone, and what it excludes. It never searches.
+    pub fn invariant(&self) -> Report<P> {
+        Report::new(check::invariant(self.target.clone(), false, &self.settings.start()))
+    }
+
+    /// The same as [`invariant`](Self::invariant), over the protocol's `abstraction`.
+    ///
+    /// # Errors
+    /// If no process has an `abstraction` block.
+    pub fn abstract_invariant(&self) -> Result<Report<P>, NoAbstraction> {
+        NoAbstraction::check(&self.target)?;
+        Ok(Report::new(check::invariant(self.target.clone(), true, &self.settings.start())))
+    }
+
+    /// Writes evidence or a picture, and runs whatever engine that needs.
+    ///
+    /// # Errors
+    /// If there is nothing to write, such as a certificate without a proof. The error says why.
+    pub fn export(&self, format: Format) -> Result<String, ExportError> {
+        export::export(&self.target, format, &self.settings.start()).map(|export| export.text)
+    }
+}
+
+impl<P> Checker<P> {
+    fn wiring(&self) -> &Arc<Wiring> {
+        self.target.wiring().expect("this checker came from a network")
+    }
+
+    /// Visits every reachable global state, past violations too. Its traces are shortest.
+    pub fn explore(&self) -> Report<P> {
+        Report::new(check::explore(self.wiring(), false, &self.settings.start()))
+    }
+
+    /// The same as [`explore`](Self::explore), with one more invariant, `no_deadlock`.
+    pub fn explore_for_deadlock(&self) -> Report<P> {
+        Report::new(check::explore(self.wiring(), true, &self.settings.start()))
+    }
+
+    /// One node's θ as a transition graph in DOT.
+    ///
+    /// # Errors
+    /// If there is no such node, or θ is too large to compute or to draw.
+    pub fn export_node(&self, node: NodeId) -> Result<String, ExportError> {
+        export::export_node(self.wiring(), node, false, &self.settings.start())
+            .map(|export| export.text)
+    }
+
+    /// Finds the symmetry classes, and sets up the fixpoint's memory.
+    ///
+    /// # Errors
+    /// If a budget is spent.
+    pub fn solver(&self) -> Result<Solver<P>, Stop> {
+        Ok(Solver {
+            solution: check::prepare(self.wiring(), false, &self.settings.start())?,
+            protocol: PhantomData,
+        })
+    }
+}
+
+/// The fixpoint of one network, with its memory set up.
+pub struct Solver<P> {
+    solution: Solution,
+    protocol: PhantomData<fn() -> P>,
+}
+
+impl<P> Solver<P> {
+    /// Computes the strongest split invariant from scratch.
+    ///
+    /// It allocates nothing, except that the first call makes room for what it interns as it goes:
+    /// the states of a large local state space, or many hundreds of different θs.
+    ///
+    /// # Errors
+    /// If a budget is spent. Each call has the whole timeout.
+    pub fn solve(&mut self) -> Result<SplitInvariant<'_, P>, Stop> {
+        self.solution.fixpoint.closures.space.meter().restart();
+        self.solution.fixpoint.solve()?;
+        Ok(SplitInvariant::new(&self.solution))
+    }
+}

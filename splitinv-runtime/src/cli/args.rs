@@ -1,0 +1,179 @@
+//! The commands and their flags.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::export::Format;
+
+/// How a command says which protocol it means.
+pub(super) trait Selector: Args {
+    fn name(&self) -> Option<&str>;
+}
+
+#[derive(Args)]
+pub(super) struct Only;
+
+#[derive(Args)]
+pub(super) struct Named {
+    /// The protocol's name, as `list` shows it
+    protocol: String,
+}
+
+impl Selector for Only {
+    fn name(&self) -> Option<&str> {
+        None
+    }
+}
+
+impl Selector for Named {
+    fn name(&self) -> Option<&str> {
+        Some(&self.protocol)
+    }
+}
+
+/// A compositional model checker: it proves a protocol one process at a time.
+#[derive(Parser)]
+#[command(
+    name = "splitinv",
+    version,
+    after_help = "Exit codes: 0 holds, 1 fails, 2 bad input, 3 unknown."
+)]
+pub(super) struct Arguments<S: Selector> {
+    #[command(subcommand)]
+    pub command: Command<S>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command<S: Selector> {
+    /// List the protocols, each with a network to try
+    List {
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Decide each property by the cheapest means that works
+    Check {
+        #[command(flatten)]
+        common: Common<S>,
+    },
+    /// Compute the strongest split invariant alone, and what it excludes
+    Invariant {
+        #[command(flatten)]
+        common: Common<S>,
+        #[command(flatten)]
+        options: Theta,
+    },
+    /// Visit every reachable global state
+    Explore {
+        #[command(flatten)]
+        common: Common<S>,
+        /// Count a state in which no rule is enabled as a failure
+        #[arg(long)]
+        deadlock: bool,
+    },
+    /// Write a certificate, a SPIN model, a trace, a picture or a page
+    Export {
+        #[command(flatten)]
+        common: Common<S>,
+        #[command(flatten)]
+        options: Export,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Common<S: Selector> {
+    #[command(flatten)]
+    pub protocol: S,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Options {
+    /// The network: a name such as ring:5, torus:3x4 or pool:8; a family such as ring:any or any; or a graph file
+    #[arg(long, value_name = "NETWORK")]
+    pub on: String,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Solve every node, not one of each local symmetry class
+    #[arg(long)]
+    pub no_symmetry: bool,
+    /// Use at most this many threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = threads, allow_negative_numbers = true)]
+    pub threads: Option<NonZeroUsize>,
+    /// Stop after this long, with what is known
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    /// Stop before using more than this, such as 500M or 4G [default: half of the memory]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    pub max_memory: Option<u64>,
+}
+
+#[derive(Args)]
+pub(super) struct Theta {
+    /// Show θ of this node, given by its name or number
+    #[arg(long, value_name = "N")]
+    pub node: Option<String>,
+    /// Compute θ over the protocol's `abstraction`
+    #[arg(long = "abstract")]
+    pub is_abstract: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Export {
+    /// What to write
+    #[arg(long)]
+    pub format: Format,
+    /// Write to this file, whole or not at all [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub theta: Theta,
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "give a whole number of threads, 1 or more")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds =
+        text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("give a number of seconds above 0, such as 30 or 0.5")
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    let upper = text.to_ascii_uppercase();
+    let bare = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
+    let units = ['K', 'M', 'G', 'T'].into_iter().zip(1..);
+    let (number, power) = units
+        .filter_map(|(unit, power)| Some((bare.strip_suffix(unit)?, power)))
+        .next()
+        .unwrap_or((bare, 0));
+    let bytes = number.trim().parse::<f64>().map(|number| number * 1024f64.powi(power));
+    bytes
+        .ok()
+        .filter(|bytes| (1.0..u64::MAX as f64).contains(bytes))
+        .map(|bytes| bytes as u64)
+        .ok_or("give a size above 0, such as 500M or 4G")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_and_times_are_read_as_people_write_them() {
+        let sizes = ["4096", "2k", "500M", "500MB", "1.5GiB"].map(|text| bytes(text).unwrap());
+        assert_eq!(sizes, [4096, 2 << 10, 500 << 20, 500 << 20, 3 << 29]);
+        assert_eq!(seconds("0.25"), Ok(Duration::from_millis(250)));
+        for bad in ["", "0", "-1", "M", "nan", "inf", "1e99", "5X"] {
+            assert!(bytes(bad).is_err() && seconds(bad).is_err(), "{bad}");
+        }
+    }
+}

@@ -1,0 +1,371 @@
+//! θ, projected on what a property reads of one node and what that node must agree on.
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::join::Join;
+use super::{Excluder, Pattern};
+use crate::budget::Stop;
+use crate::fixpoint::ClosureId;
+use crate::intern::{Entry, Id, Interner, ids};
+use crate::local::{Geometry, Layout, Local, Predicate, Sight};
+use crate::meter::Meter;
+use crate::protocol::syntax::{Code, Property};
+use crate::protocol::{Copies, Reads, SubjectReads};
+use crate::sites::FaceId;
+
+ids! {
+    ViewId;
+}
+
+/// Which states stand for one of the property's nodes.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Casting {
+    /// One θ, or else every θ of the node's kind.
+    pub theta: Option<ClosureId>,
+    /// The bundles that each of its neighbours in the pattern lies in; if empty, any of the right face.
+    pub bundles: Vec<Range<usize>>,
+}
+
+/// Where the parts of a projected state lie. `shared` comes first.
+#[derive(Clone, Debug)]
+pub(super) struct Format {
+    /// For each neighbour in the pattern that has a value: who, the face, the value, and what is shown to it.
+    pub pins: Vec<(usize, FaceId, Range<usize>, Range<usize>)>,
+    /// For each hub that the node is on: which, the seat, and where the members' number and then the cells lie.
+    pub hubs: Vec<(usize, usize, usize)>,
+    pub own: Range<usize>,
+    /// For each census, what the node counts that no earlier node does.
+    pub counts: Range<usize>,
+}
+
+impl Format {
+    pub fn new(layout: &Layout, pattern: &Pattern, subject: usize) -> Self {
+        let mut end = layout.shared.len();
+        let mut next = |width: usize| {
+            end += width;
+            end - width..end
+        };
+        let pins =
+            pattern.neighbours(subject).filter(|&(_, face)| layout.interface(face).has_value());
+        let pins = pins
+            .map(|(other, face)| {
+                (
+                    other,
+                    face,
+                    next(layout.interface(face).cells.len()),
+                    next(layout.interface(face).shows.len()),
+                )
+            })
+            .collect();
+        let mut hubs: Vec<_> = pattern
+            .hubs
+            .iter()
+            .enumerate()
+            .filter_map(|(at, hub)| {
+                hub.holders
+                    .iter()
+                    .find(|holder| holder.0 == subject)
+                    .map(|holder| (at, holder.1, 0))
+            })
+            .collect();
+        hubs.sort_unstable_by_key(|hub| hub.1);
+        hubs.iter_mut().for_each(|hub| {
+            hub.2 = next(1 + layout.links[pattern.hubs[hub.0].link.index()].len()).start
+        });
+        let own = next(layout.spec.kind(pattern.kinds[subject]).record.cells.len());
+        Self { pins, hubs, own, counts: next(layout.auxiliary.censuses.len()) }
+    }
+}
+
+/// Projected states, in ascending order. After the [`Format`]'s parts, each has the other links that
+/// the property mentions: the port, the least count, whether that is open, and the cells.
+pub(super) struct View {
+    states: Interner<Entry>,
+    order: Vec<Entry>,
+}
+
+impl View {
+    pub fn starting_with<'a>(&'a self, prefix: &'a [u32]) -> impl Iterator<Item = &'a [u32]> {
+        let first = self.order.partition_point(|&state| self.states.get(state) < prefix);
+        self.order[first..]
+            .iter()
+            .map(|&state| self.states.get(state))
+            .take_while(move |state| state.starts_with(prefix))
+    }
+}
+
+/// The views of one property, each made once.
+pub(super) struct Views<'a> {
+    excluder: &'a Excluder<'a>,
+    property: &'static Property,
+    reads: Reads,
+    known: HashMap<(usize, [FaceId; 4], Casting), ViewId>,
+    /// Views with the same states are one, so that like nodes are tried once.
+    contents: Interner<ViewId>,
+    views: Vec<View>,
+}
+
+impl<'a> Views<'a> {
+    pub fn new(excluder: &'a Excluder<'a>, property: &'static Property) -> Self {
+        let mut reads = Reads::of(excluder.fixpoint.sites.spec, property);
+        if reads.subjects.is_empty() {
+            reads.subjects.push(SubjectReads { own: Vec::new(), ports: Vec::new() });
+        }
+        Self {
+            excluder,
+            property,
+            reads,
+            known: HashMap::new(),
+            contents: Interner::default(),
+            views: Vec::new(),
+        }
+    }
+
+    /// Whether this θ shows the bad case of a property that has no node.
+    pub fn alone(&mut self, theta: ClosureId, meter: &mut Meter) -> Result<bool, Stop> {
+        let pattern =
+            Pattern::of_strangers(vec![self.excluder.fixpoint.closures.shape(theta).geometry.kind]);
+        let view =
+            self.view(&pattern, 0, &Casting { theta: Some(theta), bundles: Vec::new() }, meter)?;
+        Ok(self.bad_case(&pattern, &[view], meter)?.is_some())
+    }
+
+    /// The facts of a bad case among these views, if there is one.
+    pub fn bad_case(
+        &self,
+        pattern: &Pattern,
+        views: &[ViewId],
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Predicate>>, Stop> {
+        let views: Vec<_> = views.iter().map(|view| &self.views[view.index()]).collect();
+        Join::new(self.excluder.fixpoint.layout(), self.property, &self.reads, pattern, &views)
+            .run(meter)
+    }
+
+    pub fn view(
+        &mut self,
+        pattern: &Pattern,
+        subject: usize,
+        casting: &Casting,
+        meter: &mut Meter,
+    ) -> Result<ViewId, Stop> {
+        let key = (subject, pattern.faces[subject], casting.clone());
+        if let Some(&view) = self.known.get(&key) {
+            return Ok(view);
+        }
+        let states = self.project(pattern, subject, casting, meter)?;
+        let mut order: Vec<_> = (0..states.len()).map(Entry::at).collect();
+        order.sort_unstable_by_key(|&state| states.get(state));
+        let content: Vec<_> = order
+            .iter()
+            .map(|&state| states.get(state))
+            .flat_map(|state| [&[state.len() as u32][..], state].concat())
+            .collect();
+        let (view, new) = self.contents.intern(&content);
+        meter
+            .claim(160 + if new { states.bytes() as u64 + 8 * content.len() as u64 } else { 0 })?;
+        self.views.extend(new.then_some(View { states, order }));
+        self.known.insert(key, view);
+        Ok(view)
+    }
+
+    fn project(
+        &self,
+        pattern: &Pattern,
+        subject: usize,
+        casting: &Casting,
+        meter: &mut Meter,
+    ) -> Result<Interner<Entry>, Stop> {
+        let (closures, layout) =
+            (&self.excluder.fixpoint.closures, self.excluder.fixpoint.layout());
+        let format = Format::new(layout, pattern, subject);
+        let mut projector =
+            Projector::new(layout, pattern, subject, &format, &self.reads.subjects[subject]);
+        let thetas: Vec<_> = casting.theta.map_or_else(
+            || self.excluder.thetas_of(pattern.kinds[subject]).collect(),
+            |theta| vec![theta],
+        );
+        let sharing = self.property.sharing.filter(|_| self.property.subjects.len() == 1);
+        let mut local = Local::default();
+        for theta in thetas {
+            let shape = closures.shape(theta);
+            let geometry = &shape.geometry;
+            let bundles = |(at, (_, face)): (usize, (usize, FaceId))| {
+                let allowed = casting.bundles.get(at).cloned().unwrap_or(0..geometry.bundles.len());
+                (
+                    face,
+                    allowed
+                        .filter(|&bundle| geometry.bundles[bundle].face == face)
+                        .collect::<Vec<_>>(),
+                )
+            };
+            let mut pins: Vec<_> = pattern.neighbours(subject).enumerate().map(bundles).collect();
+            if pins.iter().any(|pin| pin.1.is_empty()) {
+                continue;
+            }
+            pins.retain(|pin| layout.interface(pin.0).has_value());
+            for &state in closures.states(theta) {
+                local.decode(layout, geometry, shape.words(state));
+                if sharing.is_none_or(|link| {
+                    local.links(layout, geometry).any(|(placed, ..)| placed.link == link)
+                }) {
+                    projector.pin(geometry, &mut local, &pins, meter)?;
+                }
+            }
+        }
+        meter.release(projector.claimed);
+        Ok(projector.states)
+    }
+}
+
+struct Projector<'a> {
+    layout: &'a Layout,
+    pattern: &'a Pattern,
+    subject: usize,
+    format: &'a Format,
+    reads: &'a SubjectReads,
+    /// The own cells that are read, or shown to a neighbour in the pattern.
+    kept: Vec<bool>,
+    /// The piece of each neighbour in the pattern.
+    pinned: Vec<usize>,
+    states: Interner<Entry>,
+    claimed: u64,
+    words: Vec<u32>,
+    counts: Vec<u32>,
+    rest: Vec<(Vec<Code>, Copies)>,
+}
+
+impl<'a> Projector<'a> {
+    fn new(
+        layout: &'a Layout,
+        pattern: &'a Pattern,
+        subject: usize,
+        format: &'a Format,
+        reads: &'a SubjectReads,
+    ) -> Self {
+        let mut kept = reads.own.clone();
+        kept.resize(format.own.len(), false);
+        for sight in format.pins.iter().flat_map(|pin| &layout.interface(pin.1).shows) {
+            let (Sight::Cell(cell) | Sight::Is(cell, _)) = sight;
+            kept[cell.index()] = true;
+        }
+        let (states, words, counts) = Default::default();
+        Self {
+            layout,
+            pattern,
+            subject,
+            format,
+            reads,
+            kept,
+            pinned: Vec::new(),
+            states,
+            claimed: 0,
+            words,
+            counts,
+            rest: Vec::new(),
+        }
+    }
+
+    /// Sets a different neighbour apart for each pin, in every way.
+    fn pin(
+        &mut self,
+        geometry: &Geometry,
+        local: &mut Local,
+        pins: &[(FaceId, Vec<usize>)],
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let Some((_, bundles)) = pins.get(self.pinned.len()) else {
+            return self.emit(geometry, local, meter);
+        };
+        for piece in 0..local.pieces.len() {
+            if bundles.contains(&local.pieces[piece].bundle) && !self.pinned.contains(&piece) {
+                local.single_out(piece, &mut |local, single| {
+                    self.pinned.push(single);
+                    self.pin(geometry, local, pins, meter)?;
+                    self.pinned.pop();
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn emit(&mut self, geometry: &Geometry, local: &Local, meter: &mut Meter) -> Result<(), Stop> {
+        meter.step(1 + local.pieces.len() / 2)?;
+        let (layout, own) = (self.layout, &local.cells[geometry.own.clone()]);
+        local.count(layout, geometry, &local.cells, &mut self.counts);
+        let mut uncount = |link, start: usize| {
+            layout
+                .counted_by(link, &local.cells[start..])
+                .for_each(|census| self.counts[census] -= 1)
+        };
+        self.words.clear();
+        self.words.extend_from_slice(&local.cells[..geometry.own.start]);
+        for ((other, face, ..), &piece) in self.format.pins.iter().zip(&self.pinned) {
+            let (interface, value) = (layout.interface(*face), local.pieces[piece].cells.clone());
+            interface
+                .pairs
+                .iter()
+                .filter(|_| *other < self.subject)
+                .for_each(|pair| uncount(pair.link, value.start + pair.cells.start));
+            self.words.extend_from_slice(&local.cells[value]);
+            self.words.extend(interface.shows.iter().map(|sight| sight.of(own)));
+        }
+        for &(hub, seat, _) in &self.format.hubs {
+            let seat = &geometry.seats[seat];
+            if self.pattern.hubs[hub].holders[0].0 < self.subject {
+                uncount(seat.link, seat.cells.start);
+            }
+            self.words.push(seat.members);
+            self.words.extend_from_slice(&local.cells[seat.cells.clone()]);
+        }
+        self.words.extend(masked(own, &self.kept));
+        self.words.extend_from_slice(&self.counts);
+        self.emit_other_links(geometry, local);
+        if self.states.intern(&self.words).1 {
+            let bytes = Interner::<Entry>::cost(self.words.len());
+            meter.claim(bytes)?;
+            self.claimed += bytes;
+        }
+        Ok(())
+    }
+
+    fn emit_other_links(&mut self, geometry: &Geometry, local: &Local) {
+        if self.reads.ports.iter().all(Option::is_none) {
+            return;
+        }
+        let seats = geometry
+            .seats
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| self.format.hubs.iter().all(|hub| hub.1 != *at));
+        let pieces = local.pieces.iter().enumerate().filter(|(at, _)| !self.pinned.contains(at));
+        let pairs = pieces.flat_map(|(_, piece)| {
+            geometry
+                .interface(self.layout, piece.bundle)
+                .pairs
+                .iter()
+                .map(|pair| (pair, piece.cells.start, piece.copies))
+        });
+        for (link, start, copies) in seats.map(|(_, seat)| (seat, 0, Copies::ONE)).chain(pairs) {
+            if let Some(mask) = &self.reads.ports[link.port.index()] {
+                let cells = masked(&local.cells[start + link.cells.start..], mask);
+                self.rest.push(([link.port.0.into()].into_iter().chain(cells).collect(), copies));
+            }
+        }
+        self.rest.sort_unstable();
+        for alike in self.rest.chunk_by(|a, b| a.0 == b.0) {
+            let (link, least) = (&alike[0].0, alike.iter().map(|link| link.1.least).sum());
+            self.words.extend([link[0], least, alike.iter().any(|link| link.1.open).into()]);
+            self.words.extend_from_slice(&link[1..]);
+        }
+        self.rest.clear();
+    }
+}
+
+/// The codes, with 0 for each that is not kept.
+fn masked<'a>(codes: &'a [Code], kept: &'a [bool]) -> impl Iterator<Item = Code> + 'a {
+    codes.iter().zip(kept).map(|(&code, &kept)| if kept { code } else { 0 })
+}

@@ -1,0 +1,4 @@
+use super::*;
+pub(super) fn model(_: &Arc<Wiring>, _: &Context) -> Result<Export, ExportError> {
+    todo!()
+}

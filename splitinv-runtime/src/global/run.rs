@@ -1,0 +1,248 @@
+//! A run of the unreduced network. The only way to make one is to replay it from the syntax tree,
+//! so a trace never rests on the tables, the packing or the search that found it.
+
+use super::{Choice, Location, Scene, World};
+use crate::protocol::syntax::{Code, Owner, Property, PropertyId, Range, Rule, RuleId, Spec};
+use crate::protocol::{Fault, Interpreter, NodeId};
+
+/// What a search looks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Goal {
+    /// An invariant false, or a `sometimes` true.
+    Property(PropertyId),
+    Fault,
+    Deadlock,
+}
+
+impl Goal {
+    /// The protocol's properties, and then `no_fault`.
+    pub fn all(spec: &Spec) -> Vec<Self> {
+        (0..spec.properties.len() as u16)
+            .map(|at| Self::Property(PropertyId(at)))
+            .chain([Self::Fault])
+            .collect()
+    }
+
+    pub fn property(self, spec: &'static Spec) -> Option<&'static Property> {
+        match self {
+            Self::Property(id) => Some(&spec.properties[id.index()]),
+            Self::Fault | Self::Deadlock => None,
+        }
+    }
+
+    pub fn name(self, spec: &'static Spec) -> &'static str {
+        match self {
+            Self::Property(id) => spec.properties[id.index()].name,
+            Self::Fault => "no_fault",
+            Self::Deadlock => "no_deadlock",
+        }
+    }
+}
+
+/// One node firing one rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Move {
+    pub node: NodeId,
+    pub rule: RuleId,
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Change {
+    pub location: Location,
+    pub before: Vec<Code>,
+    pub after: Vec<Code>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct RunStep {
+    pub made: Move,
+    pub changes: Vec<Change>,
+    /// What went wrong, if the step faults.
+    pub fault: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    pub goal: Goal,
+    /// The nodes that show the property's bad case at the end.
+    pub subjects: Vec<NodeId>,
+    pub initial: World,
+    pub steps: Vec<RunStep>,
+}
+
+impl Run {
+    /// The run, if these moves make one that ends in the goal.
+    pub fn replay(
+        goal: Goal,
+        subjects: Vec<NodeId>,
+        initial: World,
+        moves: &[Move],
+    ) -> Option<Self> {
+        let mut world = initial.clone();
+        let steps: Vec<_> = moves.iter().map(|made| world.step(made)).collect::<Option<_>>()?;
+        let faults = steps.iter().filter(|step| step.fault.is_some()).count();
+        let is_run = initial.is_initial() && faults == usize::from(goal == Goal::Fault);
+        (is_run && world.meets(goal, &subjects, steps.last())).then_some(Self {
+            goal,
+            subjects,
+            initial,
+            steps,
+        })
+    }
+
+    /// The initial state, and the state after each step that has one.
+    pub fn states(&self) -> impl Iterator<Item = World> {
+        let mut world = self.initial.clone();
+        let later = self.steps.iter().filter(|step| step.fault.is_none()).map(move |step| {
+            step.changes.iter().for_each(|change| world.set(change.location, change.after.clone()));
+            world.clone()
+        });
+        std::iter::once(self.initial.clone()).chain(later)
+    }
+}
+
+impl World {
+    /// Makes a move, unless it is not enabled.
+    pub(super) fn step(&mut self, made: &Move) -> Option<RunStep> {
+        let (scene, kind) =
+            (Scene::for_rules(&self.wiring, made.node), self.wiring.kind(made.node));
+        let rule = self.wiring.spec.rule(kind, made.rule);
+        let mut frame = scene.load(self);
+        let fired = Interpreter::new(self.wiring.spec).fire(
+            kind,
+            rule,
+            &scene.arguments(rule, &made.choices)?,
+            &mut frame,
+        );
+        let mut step = RunStep { made: made.clone(), changes: Vec::new(), fault: None };
+        match fired {
+            Ok(false) => return None,
+            Ok(true) => {
+                for part in scene.parts.iter().filter(|part| !part.is_peer) {
+                    let codes = part.record.cells.iter().zip(&frame.cells[part.start..]);
+                    let after: Vec<_> =
+                        codes.map(|(cell, &code)| part.translate(cell, code)).collect();
+                    let before = self.get(part.location);
+                    if before != after {
+                        self.set(part.location, after.clone());
+                        step.changes.push(Change { location: part.location, before, after });
+                    }
+                }
+            }
+            Err(fault @ Fault::OutOfRange { owner: Owner::Link(_), link, .. }) => {
+                step.fault = Some(format!(
+                    "{fault}, on `{}`",
+                    self.wiring.link_label(made.node, scene.link(link))
+                ));
+            }
+            Err(fault) => step.fault = Some(fault.to_string()),
+        }
+        Some(step)
+    }
+
+    /// Whether this state, reached by the `last` step, is what the goal asks for.
+    pub(super) fn meets(&self, goal: Goal, subjects: &[NodeId], last: Option<&RunStep>) -> bool {
+        match goal.property(self.wiring.spec) {
+            Some(property) => {
+                let frame = || Scene::for_property(&self.wiring, subjects, true).load(self);
+                self.wiring.is_tuple(property, subjects)
+                    && Interpreter::new(self.wiring.spec).hits(property, &frame())
+            }
+            None if goal == Goal::Fault => last.is_some_and(|step| step.fault.is_some()),
+            None => self.wiring.nodes().all(|node| self.is_stuck(node)),
+        }
+    }
+
+    fn is_stuck(&self, node: NodeId) -> bool {
+        let (scene, kind) = (Scene::for_rules(&self.wiring, node), self.wiring.kind(node));
+        let (mut frame, mut interpreter) = (scene.load(self), Interpreter::new(self.wiring.spec));
+        self.wiring.process(node).rules.iter().all(|rule| {
+            let mut is_disabled =
+                |arguments: &[_]| match interpreter.fire(kind, rule, arguments, &mut frame) {
+                    Ok(false) => Ok(()),
+                    _ => Err(()),
+                };
+            scene.each_argument_list(rule, &mut Vec::new(), &mut is_disabled).is_ok()
+        })
+    }
+}
+
+impl Run {
+    pub fn rule(&self, step: &RunStep) -> &'static Rule {
+        let wiring = &self.initial.wiring;
+        wiring.spec.rule(wiring.kind(step.made.node), step.made.rule)
+    }
+
+    /// Each parameter of a step's rule, with its value as the user would write it.
+    pub fn arguments(&self, step: &RunStep) -> Vec<(&'static str, String)> {
+        let show = |range: &Range, choice: Choice| match (range, choice) {
+            (Range::Values(cell, _), Choice::Value(value)) => {
+                cell.show(cell.code(value).expect("replay checks each value"), &|_| String::new())
+            }
+            (_, Choice::Link(link)) => self.initial.wiring.link_label(step.made.node, link),
+            _ => unreachable!("replay checks each choice"),
+        };
+        self.rule(step)
+            .parameters
+            .iter()
+            .zip(&step.made.choices)
+            .map(|(it, &choice)| (it.name, show(&it.range, choice)))
+            .collect()
+    }
+
+    /// Each variable that a step changes, as its node would write it, with its old and new values.
+    pub fn changes(&self, step: &RunStep) -> Vec<[String; 3]> {
+        let wiring = &self.initial.wiring;
+        let mut changes = Vec::new();
+        for Change { location, before, after } in &step.changes {
+            for variable in location
+                .record(wiring)
+                .variables
+                .iter()
+                .filter(|it| before[it.cells()] != after[it.cells()])
+            {
+                let name = match location {
+                    Location::Link(link) => {
+                        format!("{}.{}", wiring.link_label(step.made.node, *link), variable.name)
+                    }
+                    _ => variable.name.to_owned(),
+                };
+                changes.push([
+                    name,
+                    location.show(wiring, variable, before),
+                    location.show(wiring, variable, after),
+                ]);
+            }
+        }
+        changes
+    }
+
+    /// The variables that start as `any` where the run looks, with the values that it gives them.
+    pub fn initial_choices(&self) -> Vec<(String, String)> {
+        let wiring = &self.initial.wiring;
+        let mut choices = Vec::new();
+        for location in self.initial.locations() {
+            for variable in location.record(wiring).variables.iter().filter(|it| it.starts_as_any())
+            {
+                let name = match location {
+                    Location::Shared => variable.name.to_owned(),
+                    Location::Node(node) => {
+                        format!("node {}'s {}", wiring.label(node), variable.name)
+                    }
+                    Location::Link(link) => {
+                        let node = wiring.members(link)[0].0;
+                        format!(
+                            "node {}'s {}.{}",
+                            wiring.label(node),
+                            wiring.link_label(node, link),
+                            variable.name
+                        )
+                    }
+                };
+                choices.push((name, location.show(wiring, variable, &self.initial.get(location))));
+            }
+        }
+        choices
+    }
+}

@@ -1,0 +1,63 @@
+//! Cuts the needless steps out of a run that a random walk found.
+
+use super::{Goal, Move, Run};
+use crate::budget::Budget;
+
+/// How many links may be looked at in all the replays.
+const MOST_WORK: usize = 400_000;
+
+impl Run {
+    pub fn shortened(mut self, budget: &Budget) -> Self {
+        let mut work = 0;
+        let mut try_without = |run: &mut Self, drop: &dyn Fn(usize, &Move) -> bool| {
+            if work > MOST_WORK || budget.check().is_err() {
+                return false;
+            }
+            let kept: Vec<_> = run
+                .steps
+                .iter()
+                .enumerate()
+                .filter(|(at, step)| !drop(*at, &step.made))
+                .map(|(_, step)| step.made.clone())
+                .collect();
+            work += kept.iter().map(|made| 1 + run.initial.wiring.degree(made.node)).sum::<usize>();
+            let shorter = (kept.len() < run.steps.len()).then(|| run.with_enabled(&kept)).flatten();
+            shorter.map(|shorter| *run = shorter).is_some()
+        };
+
+        let mut nodes: Vec<_> = self.steps.iter().map(|step| step.made.node).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        for node in nodes.into_iter().rev() {
+            try_without(&mut self, &|_, made| made.node == node);
+        }
+        let mut length = self.steps.len().div_ceil(2);
+        while length > 0 {
+            let mut start = 0;
+            while start < self.steps.len() {
+                if !try_without(&mut self, &|at, _| (start..start + length).contains(&at)) {
+                    start += length;
+                }
+            }
+            length /= 2;
+        }
+        self
+    }
+
+    /// The run of those moves that are enabled in their turn, up to where it meets the goal.
+    fn with_enabled(&self, moves: &[Move]) -> Option<Self> {
+        let (mut world, mut made) = (self.initial.clone(), Vec::new());
+        for step in moves {
+            let Some(step) =
+                world.step(step).filter(|step| step.fault.is_none() || self.goal == Goal::Fault)
+            else {
+                continue;
+            };
+            made.push(step.made.clone());
+            if world.meets(self.goal, &self.subjects, Some(&step)) {
+                return Self::replay(self.goal, self.subjects.clone(), self.initial.clone(), &made);
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,323 @@
+//! Which node is on which link, without the protocol's type.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use super::place::port_for;
+use super::starts::Starts;
+use crate::protocol::NodeId;
+use crate::protocol::syntax::{Kind, KindId, LinkTypeId, PortId, Spec};
+use crate::topology::Graph;
+
+/// A link of a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LinkId(pub(crate) u64);
+
+impl fmt::Display for LinkId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A link, as one of its members sees it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct End {
+    pub port: PortId,
+    pub link: LinkId,
+    pub far: Far,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Far {
+    Nobody,
+    One(NodeId, PortId),
+    Many,
+}
+
+#[derive(Debug)]
+pub(crate) struct Wiring {
+    pub spec: &'static Spec,
+    /// The argument for `--on`, where there is one.
+    pub title: String,
+    pub warnings: Vec<String>,
+    pub starts: Starts,
+    pub(super) plan: Plan,
+}
+
+#[derive(Debug)]
+pub(super) enum Plan {
+    /// A link's number is its edge's. The links that ports get for want of an edge come after.
+    Placed {
+        graph: Graph,
+        own_links: u64,
+    },
+    Built {
+        nodes: Vec<BuiltNode>,
+        links: Vec<BuiltLink>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct BuiltNode {
+    pub kind: KindId,
+    pub name: Option<String>,
+    /// In ascending order.
+    pub ends: Vec<(PortId, LinkId)>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct BuiltLink {
+    pub link_type: LinkTypeId,
+    pub members: Vec<(NodeId, PortId)>,
+}
+
+impl Wiring {
+    pub fn node_count(&self) -> u32 {
+        match &self.plan {
+            Plan::Placed { graph, .. } => graph.node_count(),
+            Plan::Built { nodes, .. } => nodes.len() as u32,
+        }
+    }
+
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+        (0..self.node_count()).map(NodeId)
+    }
+
+    pub fn has(&self, node: NodeId) -> bool {
+        node.0 < self.node_count()
+    }
+
+    pub fn link_count(&self) -> u64 {
+        match &self.plan {
+            Plan::Placed { graph, own_links } => graph.edge_count() + own_links,
+            Plan::Built { links, .. } => links.len() as u64,
+        }
+    }
+
+    pub fn links_of_type(&self, sought: LinkTypeId) -> u64 {
+        match &self.plan {
+            Plan::Placed { .. } if self.only_link_type() == Some(sought) => self.link_count(),
+            Plan::Placed { .. } => 0,
+            Plan::Built { links, .. } => {
+                links.iter().filter(|link| link.link_type == sought).count() as u64
+            }
+        }
+    }
+
+    /// The graph that the protocol was placed on, unless a builder wired it.
+    pub fn graph(&self) -> Option<&Graph> {
+        match &self.plan {
+            Plan::Placed { graph, .. } => Some(graph),
+            Plan::Built { .. } => None,
+        }
+    }
+
+    fn only_link_type(&self) -> Option<LinkTypeId> {
+        self.spec.kinds.iter().flat_map(|kind| kind.ports).map(|port| port.link).next()
+    }
+
+    #[inline]
+    pub fn kind(&self, node: NodeId) -> KindId {
+        match &self.plan {
+            Plan::Placed { .. } => self.spec.placed_kind(node),
+            Plan::Built { nodes, .. } => nodes[node.index()].kind,
+        }
+    }
+
+    pub fn process(&self, node: NodeId) -> &'static Kind {
+        self.spec.kind(self.kind(node))
+    }
+
+    pub fn name(&self, node: NodeId) -> Cow<'_, str> {
+        match &self.plan {
+            Plan::Placed { graph, .. } => graph.name(node),
+            Plan::Built { nodes, .. } => nodes[node.index()]
+                .name
+                .as_deref()
+                .map_or_else(|| node.to_string().into(), Cow::from),
+        }
+    }
+
+    /// The name as it stands in a sentence: on one line, and in quotes unless it is one word.
+    pub fn label(&self, node: NodeId) -> String {
+        let name = self.name(node);
+        let plain = |c: char| c.is_alphanumeric() || "_-.".contains(c);
+        if !name.is_empty() && name.chars().all(plain) {
+            name.into_owned()
+        } else {
+            format!("{name:?}")
+        }
+    }
+
+    /// Such as "node 0" or "nodes 0, 1 and 2".
+    pub fn list(&self, nodes: &[NodeId]) -> String {
+        let labels: Vec<_> = nodes.iter().map(|&node| self.label(node)).collect();
+        match &labels[..] {
+            [] => "no node".to_owned(),
+            [only] => format!("node {only}"),
+            [most @ .., last] => format!("nodes {} and {last}", most.join(", ")),
+        }
+    }
+
+    pub fn find(&self, name: &str) -> Option<NodeId> {
+        match &self.plan {
+            Plan::Placed { graph, .. } => graph.find(name),
+            Plan::Built { .. } => self.nodes().find(|&node| self.name(node) == name),
+        }
+    }
+
+    pub fn port_named(&self, node: NodeId, name: &str) -> Option<PortId> {
+        let ports = self.has(node).then(|| self.process(node).ports)?;
+        let name = name.trim_start_matches("r#");
+        ports.iter().position(|port| port.name == name).map(|at| PortId(at as u16))
+    }
+
+    /// How many links the node is on.
+    pub fn degree(&self, node: NodeId) -> usize {
+        match &self.plan {
+            Plan::Placed { graph, .. } => {
+                let (incoming, outgoing) = graph.degree(node);
+                incoming as usize + outgoing as usize + self.edgeless_ports(graph, node).count()
+            }
+            Plan::Built { nodes, .. } => nodes[node.index()].ends.len(),
+        }
+    }
+
+    /// The single ports that no edge reaches.
+    #[inline]
+    pub(super) fn edgeless_ports(
+        &self,
+        graph: &Graph,
+        node: NodeId,
+    ) -> impl Iterator<Item = PortId> {
+        let ports = self.process(node).ports;
+        let edgeless = move |&port: &PortId| {
+            !ports[port.index()].group && self.edges_at(graph, node, port) == 0
+        };
+        (0..ports.len() as u16).map(PortId).filter(edgeless)
+    }
+
+    pub(super) fn own_link(graph: &Graph, node: NodeId, port: PortId) -> LinkId {
+        LinkId(graph.edge_count() + 2 * u64::from(node.0) + u64::from(port.0))
+    }
+
+    pub(super) fn edges_at(&self, graph: &Graph, node: NodeId, port: PortId) -> usize {
+        let (kind, (incoming, outgoing)) = (self.process(node), graph.degree(node));
+        let at_port = |edges: u32, outgoing| {
+            if port_for(kind, outgoing) == port { edges as usize } else { 0 }
+        };
+        at_port(incoming, false) + at_port(outgoing, true)
+    }
+
+    /// Visits each link that the node is on.
+    #[inline]
+    pub fn ends(&self, node: NodeId, mut visit: impl FnMut(End)) {
+        match &self.plan {
+            Plan::Placed { graph, own_links } => {
+                let kind = self.process(node);
+                graph.ends(node, |end| {
+                    let far = Far::One(end.other, port_for(self.process(end.other), !end.outgoing));
+                    visit(End { port: port_for(kind, end.outgoing), link: LinkId(end.edge), far });
+                });
+                if *own_links > 0 {
+                    for port in self.edgeless_ports(graph, node) {
+                        visit(End {
+                            port,
+                            link: Self::own_link(graph, node, port),
+                            far: Far::Nobody,
+                        });
+                    }
+                }
+            }
+            Plan::Built { nodes, links } => {
+                for &(port, link) in &nodes[node.index()].ends {
+                    let far = match links[link.0 as usize].members[..] {
+                        [_] => Far::Nobody,
+                        [a, b] if a.0 == node => Far::One(b.0, b.1),
+                        [a, _] => Far::One(a.0, a.1),
+                        _ => Far::Many,
+                    };
+                    visit(End { port, link, far });
+                }
+            }
+        }
+    }
+
+    /// The links at a port, in ascending order.
+    pub fn links_at(&self, node: NodeId, port: PortId) -> Vec<LinkId> {
+        let mut links = Vec::new();
+        self.ends(node, |end| links.extend((end.port == port).then_some(end.link)));
+        links.sort_unstable();
+        links
+    }
+
+    /// A link's members. In a global state, a `Pid` on the link is a position in this list.
+    pub fn members(&self, link: LinkId) -> Cow<'_, [(NodeId, PortId)]> {
+        match &self.plan {
+            Plan::Placed { graph, .. } => {
+                Cow::Owned(match link.0.checked_sub(graph.edge_count()) {
+                    Some(own) => vec![(NodeId((own / 2) as u32), PortId((own % 2) as u16))],
+                    None => {
+                        let (from, to) = graph.edge(link.0);
+                        vec![
+                            (from, port_for(self.process(from), true)),
+                            (to, port_for(self.process(to), false)),
+                        ]
+                    }
+                })
+            }
+            Plan::Built { links, .. } => Cow::Borrowed(&links[link.0 as usize].members),
+        }
+    }
+
+    pub fn has_link(&self, link: LinkId) -> bool {
+        match &self.plan {
+            Plan::Placed { graph, .. } => {
+                link.0.checked_sub(graph.edge_count()).is_none_or(|own| {
+                    own / 2 < graph.node_count().into()
+                        && self
+                            .edgeless_ports(graph, NodeId((own / 2) as u32))
+                            .any(|port| u64::from(port.0) == own % 2)
+                })
+            }
+            Plan::Built { links, .. } => link.0 < links.len() as u64,
+        }
+    }
+
+    pub fn link_type(&self, link: LinkId) -> LinkTypeId {
+        match &self.plan {
+            Plan::Placed { .. } => self.only_link_type().expect("a link lies at some port"),
+            Plan::Built { links, .. } => links[link.0 as usize].link_type,
+        }
+    }
+
+    /// The link as `node` would write it: `left`, or `forks[7]` for its link with node 7.
+    pub fn link_label(&self, node: NodeId, link: LinkId) -> String {
+        let members = self.members(link);
+        let (_, port) =
+            *members.iter().find(|member| member.0 == node).expect("the node is a member");
+        let declared = self.spec.port(self.kind(node), port);
+        if !declared.group {
+            return declared.name.to_owned();
+        }
+        let [a, b] = members[..] else { return format!("{}[#{link}]", declared.name) };
+        let other = if a.0 == node { b.0 } else { a.0 };
+        // Look for parallel links from the end that has fewer.
+        let near =
+            if self.degree(node) <= self.degree(other) { (node, other) } else { (other, node) };
+        let mut between = 0;
+        self.ends(near.0, |end| {
+            between += usize::from(matches!(end.far, Far::One(far, _) if far == near.1))
+        });
+        let which = if between > 1 { format!(" #{link}") } else { String::new() };
+        format!("{}[{}{which}]", declared.name, self.label(other))
+    }
+}
+
+impl Spec {
+    /// On a topology, node 0 is of the first kind and the rest are of the last.
+    #[inline]
+    pub(crate) fn placed_kind(&self, node: NodeId) -> KindId {
+        KindId(if node.0 == 0 { 0 } else { self.kinds.len() as u16 - 1 })
+    }
+}

@@ -1,0 +1,200 @@
+//! Results: typed for programs, as text for people, and as JSON.
+
+mod invariant;
+mod json;
+mod text;
+mod trace;
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::time::Duration;
+
+pub use invariant::{LocalState, SplitInvariant};
+pub(crate) use text::{Text, grouped};
+pub use trace::{GlobalState, Step, Trace};
+
+use crate::check::{Conclusion, Figures, Findings, Method, Thetas, Verdict};
+use crate::global::Goal;
+use crate::protocol::NodeId;
+use crate::solution::TransitionGraph;
+
+/// What a run found. It displays as the command line's text.
+#[must_use = "look at the verdict, or call `assert_holds`"]
+pub struct Report<P> {
+    findings: Findings,
+    protocol: PhantomData<fn() -> P>,
+}
+
+impl<P> Report<P> {
+    pub(crate) fn new(findings: Findings) -> Self {
+        Self { findings, protocol: PhantomData }
+    }
+
+    /// `Fails` if any property does, else `Unknown` if any is, else `Holds`.
+    pub fn verdict(&self) -> Verdict {
+        self.findings.verdict()
+    }
+
+    /// For tests.
+    ///
+    /// # Panics
+    /// With the readable report, unless every property holds. So it panics on `Unknown` too.
+    #[track_caller]
+    pub fn assert_holds(&self) {
+        assert!(self.verdict() == Verdict::Holds, "{self}");
+    }
+
+    /// The properties in the order written, and then `no_fault`.
+    pub fn properties(&self) -> impl ExactSizeIterator<Item = PropertyReport<'_, P>> {
+        let findings = &self.findings;
+        findings.conclusions.iter().map(move |(goal, conclusion)| PropertyReport {
+            findings,
+            goal: *goal,
+            conclusion,
+            protocol: PhantomData,
+        })
+    }
+
+    /// The property with this name.
+    pub fn property(&self, name: &str) -> Option<PropertyReport<'_, P>> {
+        self.properties().find(|property| property.name() == name.trim_start_matches("r#"))
+    }
+
+    /// Signs of a mistake in the model or the network, such as a rule that can never fire.
+    pub fn warnings(&self) -> &[String] {
+        &self.findings.warnings
+    }
+
+    /// From a finished `explore`: the reachable global states.
+    pub fn states(&self) -> Option<u64> {
+        self.findings.explored().map(|(states, _)| states)
+    }
+
+    /// From a finished `explore`: the reachable states in which no rule is enabled.
+    pub fn deadlocks(&self) -> Option<u64> {
+        self.findings.explored().map(|(_, deadlocks)| deadlocks)
+    }
+
+    /// From `invariant` on a network: θ itself.
+    pub fn split_invariant(&self) -> Option<SplitInvariant<'_, P>> {
+        let thetas = self.findings.thetas().filter(|thetas| !thetas.is_abstract)?;
+        thetas
+            .solutions
+            .first()
+            .filter(|solution| solution.scope.quotient().is_some())
+            .map(SplitInvariant::new)
+    }
+
+    /// From `invariant`: the time of the fixpoint alone.
+    pub fn solve_time(&self) -> Option<Duration> {
+        self.findings.thetas()?.solve_time
+    }
+
+    /// From `abstract_invariant`: the number of different abstract states over all nodes.
+    pub fn abstract_states(&self) -> Option<u64> {
+        self.findings.thetas()?.abstract_states
+    }
+
+    /// From `abstract_invariant`: each different abstract transition graph.
+    pub fn abstract_graphs(&self) -> impl Iterator<Item = &TransitionGraph> {
+        self.findings.thetas().into_iter().flat_map(|thetas| &thetas.graphs).map(|graph| &graph.0)
+    }
+
+    /// From `abstract_invariant` on a network: one node's abstract transition graph.
+    pub fn abstract_graph(&self, node: NodeId) -> Option<&TransitionGraph> {
+        self.findings.abstract_graph(node)
+    }
+
+    /// The report as the command line's `--json` prints it.
+    pub fn to_json(&self) -> String {
+        self.findings.json(self.findings.spec().name, None).to_string()
+    }
+}
+
+impl Findings {
+    fn thetas(&self) -> Option<&Thetas> {
+        match &self.figures {
+            Figures::Invariant(thetas) => Some(thetas),
+            _ => None,
+        }
+    }
+
+    fn explored(&self) -> Option<(u64, u64)> {
+        match self.figures {
+            Figures::Explore { states, deadlocks, is_complete: true } => Some((states, deadlocks)),
+            _ => None,
+        }
+    }
+
+    fn abstract_graph(&self, node: NodeId) -> Option<&TransitionGraph> {
+        let thetas = self
+            .thetas()
+            .filter(|_| self.target.wiring().is_some_and(|wiring| wiring.has(node)))?;
+        let solution = thetas.solutions.first()?;
+        let theta = solution.fixpoint.theta(solution.scope.site(node)?);
+        thetas.graphs.iter().find(|graph| graph.1.contains(&theta)).map(|graph| &graph.0)
+    }
+}
+
+impl<P> fmt::Display for Report<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Text { findings: &self.findings, protocol: self.findings.spec().name, node: None }
+            .fmt(f)?;
+        self.warnings().iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
+    }
+}
+
+impl<P> fmt::Debug for Report<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// What a run found for one property.
+pub struct PropertyReport<'a, P> {
+    findings: &'a Findings,
+    goal: Goal,
+    conclusion: &'a Conclusion,
+    protocol: PhantomData<fn() -> P>,
+}
+
+impl<'a, P> PropertyReport<'a, P> {
+    /// The property's name.
+    pub fn name(&self) -> &'static str {
+        self.goal.name(self.findings.spec())
+    }
+
+    /// The property's verdict.
+    pub fn verdict(&self) -> Verdict {
+        self.findings.verdict_of(self.goal, self.conclusion)
+    }
+
+    /// How it was decided, unless it is unknown.
+    pub fn method(&self) -> Option<Method> {
+        self.conclusion.method()
+    }
+
+    /// Why it is unknown, and what to try.
+    pub fn reason(&self) -> Option<&'a str> {
+        match self.conclusion {
+            Conclusion::Open(reason) => Some(reason),
+            _ => None,
+        }
+    }
+
+    /// The auxiliary state of a proof by refinement, a phrase for each part.
+    pub fn auxiliary(&self) -> &'a [String] {
+        match self.conclusion {
+            Conclusion::Excluded(_, phrases) => phrases,
+            _ => &[],
+        }
+    }
+
+    /// The run that breaks an invariant, or that reaches a `sometimes`.
+    pub fn trace(&self) -> Option<Trace<'a, P>> {
+        match self.conclusion {
+            Conclusion::Met(run) => Some(Trace::new(run)),
+            _ => None,
+        }
+    }
+}

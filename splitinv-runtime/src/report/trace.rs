@@ -1,0 +1,111 @@
+//! Runs, with their states as the generated structs.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::text::write_run;
+use crate::global::{Location, Run, RunStep, World};
+use crate::network::{LinkId, Network};
+use crate::protocol::{Decode, LinkType, NodeId, Pid, Process, Protocol};
+
+/// A run from an initial state, which has been replayed on the unreduced network.
+pub struct Trace<'a, P> {
+    run: &'a Run,
+    protocol: PhantomData<fn() -> P>,
+}
+
+impl<'a, P> Trace<'a, P> {
+    pub(super) fn new(run: &'a Run) -> Self {
+        Self { run, protocol: PhantomData }
+    }
+
+    /// The network of the run. For a family, that is one of its members.
+    pub fn network(&self) -> Network<P> {
+        Network::from_wiring(Arc::clone(&self.run.initial.wiring))
+    }
+
+    /// The nodes that the property speaks of in the last state, or the node that faults.
+    pub fn nodes(&self) -> &'a [NodeId] {
+        &self.run.subjects
+    }
+
+    /// The steps. For `no_fault`, the last is the one that faults.
+    pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'a>> + use<'a, P> {
+        let run = self.run;
+        run.steps.iter().map(move |step| Step { run, step })
+    }
+
+    /// The initial state, and then the state after each step that does not fault.
+    pub fn states(&self) -> impl Iterator<Item = GlobalState<P>> + use<'a, P> {
+        self.run.states().map(|world| GlobalState { world, protocol: PhantomData })
+    }
+}
+
+impl<P> fmt::Display for Trace<'_, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_run(f, self.run)
+    }
+}
+
+/// One node firing one rule.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    run: &'a Run,
+    step: &'a RunStep,
+}
+
+impl<'a> Step<'a> {
+    /// The node that moves.
+    pub fn node(&self) -> NodeId {
+        self.step.made.node
+    }
+
+    /// The rule's name.
+    pub fn rule(&self) -> &'static str {
+        self.run.rule(self.step).name
+    }
+
+    /// Each of the rule's parameters, with its value as text.
+    pub fn arguments(&self) -> Vec<(&'static str, String)> {
+        self.run.arguments(self.step)
+    }
+
+    /// What went wrong, if the step faults.
+    pub fn fault(&self) -> Option<&'a str> {
+        self.step.fault.as_deref()
+    }
+}
+
+/// The value of every variable of a network.
+pub struct GlobalState<P> {
+    world: World,
+    protocol: PhantomData<fn() -> P>,
+}
+
+impl<P: Protocol> GlobalState<P> {
+    fn decode<T: Decode>(&self, location: Location) -> T {
+        T::decode(&self.world.get(location), &|member| {
+            Pid::Node(location.member(&self.world.wiring, member))
+        })
+    }
+
+    /// The `shared` variables.
+    pub fn shared(&self) -> P {
+        self.decode(Location::Shared)
+    }
+
+    /// A node's variables, if it is a `K`.
+    pub fn process<K: Process<Protocol = P>>(&self, node: NodeId) -> Option<K> {
+        let wiring = &self.world.wiring;
+        (wiring.has(node) && wiring.kind(node) == K::KIND)
+            .then(|| self.decode(Location::Node(node)))
+    }
+
+    /// A link's variables, if it is an `L`.
+    pub fn link<L: LinkType<Protocol = P>>(&self, link: LinkId) -> Option<L> {
+        let wiring = &self.world.wiring;
+        (wiring.has_link(link) && wiring.link_type(link) == L::LINK_TYPE)
+            .then(|| self.decode(Location::Link(link)))
+    }
+}

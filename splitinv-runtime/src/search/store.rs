@@ -1,0 +1,117 @@
+//! The set of states seen: open addressing over whole packed states, so comparison is exact.
+//!
+//! It is cut into shards by hash. One thread fills each shard, from batches, so that there are no
+//! locks, a shard's table stays in cache, and growth never doubles the whole set at once.
+
+use crate::budget::{Budget, Lease, Stop};
+
+const SHARD_BITS: u32 = 7;
+pub(super) const SHARDS: usize = 1 << SHARD_BITS;
+
+/// The words in a state: `W`, or where that is 0, a number known only at run time.
+#[derive(Clone, Copy)]
+pub(super) struct Width<const W: usize>(pub usize);
+
+impl<const W: usize> Width<W> {
+    #[inline(always)]
+    pub fn get(self) -> usize {
+        if W == 0 { self.0 } else { W }
+    }
+
+    #[inline(always)]
+    fn hash(self, state: &[u32]) -> u64 {
+        let (pairs, last) = state[..self.get()].as_chunks::<2>();
+        let words = pairs
+            .iter()
+            .map(|&[low, high]| u64::from(low) | (u64::from(high) << 32))
+            .chain(last.iter().map(|&word| word.into()));
+        words.fold(0, |hash: u64, word| {
+            let product = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            (product ^ (product >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+        })
+    }
+
+    #[inline(always)]
+    pub fn shard(self, state: &[u32]) -> usize {
+        (self.hash(state) >> (u64::BITS - SHARD_BITS)) as usize
+    }
+}
+
+pub(super) struct Shard {
+    pub index: usize,
+    /// A slot of all zeros is empty.
+    table: Vec<u32>,
+    slot_bits: u32,
+    len: usize,
+    has_zero: bool,
+    /// The states that are new since this was last emptied.
+    pub fresh: Vec<u32>,
+    lease: Lease,
+}
+
+impl Shard {
+    pub fn new(index: usize, budget: &Budget) -> Result<Self, Stop> {
+        Ok(Self {
+            index,
+            table: Vec::new(),
+            slot_bits: 0,
+            len: 0,
+            has_zero: false,
+            fresh: Vec::new(),
+            lease: budget.lease(0)?,
+        })
+    }
+
+    pub fn insert_all<const W: usize>(
+        &mut self,
+        width: Width<W>,
+        states: &[u32],
+    ) -> Result<(), Stop> {
+        for state in states.chunks_exact(width.get()) {
+            if 4 * (self.len + 1) > 3 << self.slot_bits {
+                self.grow(width)?;
+            }
+            let is_new = match state.iter().all(|&word| word == 0) {
+                true => !std::mem::replace(&mut self.has_zero, true),
+                false => self.place(width, state),
+            };
+            if is_new {
+                self.len += 1;
+                self.fresh.extend_from_slice(state);
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts a state in the table, and says whether it is new there.
+    #[inline(always)]
+    fn place<const W: usize>(&mut self, width: Width<W>, state: &[u32]) -> bool {
+        let (words, last) = (width.get(), (1 << self.slot_bits) - 1);
+        let mut at = ((width.hash(state) << SHARD_BITS) >> (u64::BITS - self.slot_bits)) as usize;
+        loop {
+            let slot = &mut self.table[at * words..][..words];
+            if *slot == state[..words] {
+                return false;
+            }
+            if slot.iter().all(|&word| word == 0) {
+                slot.copy_from_slice(state);
+                return true;
+            }
+            at = (at + 1) & last;
+        }
+    }
+
+    #[cold]
+    fn grow<const W: usize>(&mut self, width: Width<W>) -> Result<(), Stop> {
+        let words = width.get() << (self.slot_bits + 1);
+        self.lease.resize(4 * (words + self.table.len()) as u64)?;
+        let old = std::mem::replace(&mut self.table, vec![0; words]);
+        self.slot_bits += 1;
+        for state in
+            old.chunks_exact(width.get()).filter(|state| state.iter().any(|&word| word != 0))
+        {
+            self.place(width, state);
+        }
+        self.lease.resize(4 * words as u64)
+    }
+}

@@ -1,0 +1,228 @@
+//! Makes the sites of a network.
+
+use super::*;
+use crate::budget::{Budget, Stop};
+use crate::intern::Interner;
+use crate::network::{Neighbourhood, Wiring};
+use crate::protocol::NodeId;
+use crate::protocol::syntax::LinkTypeId;
+
+const TOO_MANY_ARCS: Stop = Stop::TooLarge(
+    "the network has over 4 billion pairs of neighbours; prove its family instead, as in `ring:any`",
+);
+
+/// Sites under construction.
+pub(crate) struct Draft {
+    pub sites: Sites,
+    base_ids: Interner<BaseId>,
+    key: Vec<u32>,
+}
+
+impl Draft {
+    pub fn new(
+        spec: &'static Spec,
+        faces: Faces,
+        totals: Totals,
+        budget: &Budget,
+        sites: u64,
+        arcs: u64,
+    ) -> Result<Self, Stop> {
+        let lease = budget.lease(12 * sites + 8 * arcs)?;
+        let arcs = u32::try_from(arcs).map_err(|_| TOO_MANY_ARCS)? as usize;
+        let mut first_arc = Vec::with_capacity(sites as usize + 1);
+        first_arc.push(0);
+        let sites = Sites {
+            spec,
+            faces,
+            totals,
+            bases: Vec::new(),
+            base_of: Vec::with_capacity(sites as usize),
+            first_arc,
+            targets: Vec::with_capacity(arcs),
+            backs: Vec::new(),
+            populations: None,
+            _lease: lease,
+        };
+        Ok(Self { sites, base_ids: Interner::default(), key: Vec::new() })
+    }
+
+    /// Adds a site whose arcs come from the sites last pushed on `targets`.
+    #[inline]
+    pub fn close_site(&mut self, base: &Base) {
+        let Sites { bases, base_of, first_arc, targets, .. } = &mut self.sites;
+        first_arc.push(targets.len() as u32);
+        let same = |id: &&BaseId| {
+            let last = &bases[id.index()];
+            (last.cohort, &last.inlets, &last.seats, &last.pools)
+                == (base.cohort, &base.inlets, &base.seats, &base.pools)
+        };
+        let id = base_of.last().filter(same).copied().unwrap_or_else(|| {
+            self.key.clear();
+            // An abstract network is small, and each of its sites gets a base of its own.
+            let pooled = base.pools.as_ref().map_or(0, |_| first_arc.len() as u32);
+            self.key.extend([base.cohort.0, pooled, base.seats.len() as u32]);
+            self.key.extend(base.seats.iter().flat_map(|seat| [seat.port.0.into(), seat.members]));
+            self.key.extend(
+                base.inlets.iter().flat_map(|inlet| [inlet.face.0, inlet.cohort.0, inlet.count]),
+            );
+            let (id, new) = self.base_ids.intern(&self.key);
+            bases.extend(new.then(|| base.clone()));
+            id
+        });
+        base_of.push(id);
+    }
+
+    /// Pairs the arcs, which each site lists in ascending order of source and then face.
+    pub fn finish(mut self, populations: Vec<u32>) -> Sites {
+        let sites = &self.sites;
+        let back = |site: SiteId, face: FaceId, from: SiteId| {
+            let (arcs, face) = (sites.arcs(from), sites.faces.reverse(face));
+            let first = sites.targets[arcs.clone()].partition_point(|&source| source < site);
+            let skipped =
+                sites.base(from).inlets[first..].iter().position(|inlet| inlet.face == face);
+            ArcId::at(arcs.start + first + skipped.expect("each arc has an arc back"))
+        };
+        let backs = sites
+            .ids()
+            .flat_map(|site| {
+                sites.neighbours(site).map(move |(inlet, from)| back(site, inlet.face, from))
+            })
+            .collect();
+        self.sites.backs = backs;
+        self.sites.populations = Some(populations);
+        self.sites
+    }
+}
+
+impl Base {
+    pub fn new(cohort: CohortId, seats: Vec<Seat>) -> Self {
+        Self { cohort, seats, inlets: Vec::new(), pools: None }
+    }
+
+    /// Adds an arc to those of a base under construction, or counts more neighbours on one it has.
+    pub fn count_in(&mut self, sources: &mut Vec<SiteId>, inlet: Inlet, from: SiteId) {
+        match self.inlets.last_mut() {
+            Some(last) if last.face == inlet.face && sources.last() == Some(&from) => {
+                last.count += inlet.count
+            }
+            _ => {
+                self.inlets.push(inlet);
+                sources.push(from);
+            }
+        }
+    }
+}
+
+impl Totals {
+    fn of(wiring: &Wiring) -> Self {
+        let cohort = |(kind, start, size): (_, &[Code], _)| Cohort {
+            kind,
+            starts: vec![start.to_vec()],
+            size: Count::exactly(size),
+        };
+        let links = |at| {
+            u32::try_from(wiring.links_of_type(LinkTypeId(at)))
+                .map_or(Count::at_least(u32::MAX), Count::exactly)
+        };
+        Self {
+            cohorts: wiring.starts.cohorts().map(cohort).collect(),
+            links: (0..wiring.spec.links.len() as u16).map(links).collect(),
+            nodes: wiring.node_count(),
+        }
+    }
+}
+
+impl Sites {
+    /// One site for each node.
+    pub fn of_nodes(wiring: &Wiring, budget: &Budget) -> Result<Self, Stop> {
+        let arcs = match wiring.graph() {
+            Some(graph) => 2 * graph.edge_count(),
+            None => (0..wiring.link_count())
+                .map(|link| (wiring.members(crate::LinkId(link)).len() as u64).pow(2))
+                .sum(),
+        };
+        let mut draft = Draft::new(
+            wiring.spec,
+            Faces::default(),
+            Totals::of(wiring),
+            budget,
+            wiring.node_count().into(),
+            arcs,
+        )?;
+        let (mut near, mut base) = (Neighbourhood::default(), Base::new(CohortId(0), Vec::new()));
+        let mut next_check = 0;
+        for node in wiring.nodes() {
+            if draft.sites.targets.len() + node.index() >= next_check {
+                budget.report("reading the network", node.0.into())?;
+                next_check += 1 << 16;
+            }
+            near.load(wiring, node);
+            let kind = wiring.kind(node);
+            base.cohort = wiring.starts.cohort(node);
+            base.seats.clear();
+            base.seats.extend(near.seats.iter().map(|seat| seat.0));
+            base.inlets.clear();
+            for ties in near.contacts() {
+                let other = ties[0].other;
+                let face = draft.sites.faces.of((kind, wiring.kind(other)), ties);
+                base.inlets.push(Inlet { face, cohort: wiring.starts.cohort(other), count: 1 });
+                draft.sites.targets.push(SiteId(other.0));
+            }
+            draft.close_site(&base);
+        }
+        // Each site lists its neighbours in ascending order, so they come to it in that order too.
+        let mut sites = draft.sites;
+        let mut next = sites.first_arc.clone();
+        let back = |target: &SiteId| {
+            next[target.index()] += 1;
+            ArcId(next[target.index()] - 1)
+        };
+        sites.backs = sites.targets.iter().map(back).collect();
+        Ok(sites)
+    }
+
+    /// One site for each orbit of a regular topology, which is never built.
+    pub fn of_orbits(
+        wiring: &Wiring,
+        orbits: crate::network::Orbits,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let representatives = orbits.representatives();
+        let mut draft =
+            Draft::new(wiring.spec, Faces::default(), Totals::of(wiring), budget, 0, 0)?;
+        for &(node, _) in &representatives {
+            let (near, alike) = sample(wiring, node);
+            let mut arcs: Vec<_> = near
+                .contacts()
+                .map(|ties| {
+                    let other = ties[0].other;
+                    let face = draft.sites.faces.of((wiring.kind(node), wiring.kind(other)), ties);
+                    (
+                        Inlet { face, cohort: wiring.starts.cohort(other), count: alike },
+                        SiteId::at(orbits.of(other)),
+                    )
+                })
+                .collect();
+            arcs.sort_unstable_by_key(|(inlet, from)| (*from, inlet.face));
+            let mut base = Base::new(
+                wiring.starts.cohort(node),
+                near.seats.iter().map(|seat| seat.0).collect(),
+            );
+            arcs.into_iter()
+                .for_each(|(inlet, from)| base.count_in(&mut draft.sites.targets, inlet, from));
+            draft.close_site(&base);
+        }
+        Ok(draft.finish(representatives.iter().map(|orbit| orbit.1).collect()))
+    }
+}
+
+/// The neighbourhood of an orbit's first node, and how many neighbours each in it stands for.
+fn sample(wiring: &Wiring, node: NodeId) -> (Neighbourhood, u32) {
+    use crate::topology::Regular::{Complete, Star};
+    match wiring.graph().and_then(|graph| graph.regular()) {
+        Some(Star(_) | Complete(_)) if node.0 == 0 && wiring.node_count() > 2 => {
+            (Neighbourhood::of_hub(wiring), wiring.node_count() - 1)
+        }
+        _ => (Neighbourhood::of(wiring, node), 1),
+    }
+}

@@ -1,0 +1,188 @@
+//! The network as the fixpoint sees it: *sites* joined by *arcs*.
+//!
+//! A site is a node, a class of locally symmetric nodes, or a node of an abstract network. An arc
+//! brings a site the steps of some of its neighbours, and is paired with the arc back.
+
+mod build;
+mod face;
+
+use std::ops::{Add, Range};
+
+pub(crate) use build::Draft;
+pub(crate) use face::{Face, FaceId, Faces, Joint};
+
+use crate::budget::Lease;
+use crate::intern::{Id, ids};
+use crate::network::{CohortId, Seat};
+use crate::protocol::syntax::{Code, KindId, Spec};
+
+ids! {
+    SiteId;
+    BaseId;
+    ArcId;
+}
+
+/// How many there may be of something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Count {
+    pub least: u32,
+    pub most: Option<u32>,
+}
+
+impl Count {
+    pub const ZERO: Self = Self::exactly(0);
+    pub const ONE: Self = Self::exactly(1);
+
+    pub const fn exactly(count: u32) -> Self {
+        Self::between(count, count)
+    }
+
+    pub const fn between(least: u32, most: u32) -> Self {
+        Self { least, most: Some(most) }
+    }
+
+    pub const fn at_least(least: u32) -> Self {
+        Self { least, most: None }
+    }
+
+    pub fn allows(self, count: u32) -> bool {
+        self.least <= count && self.reaches(count)
+    }
+
+    /// Whether there may be this many or more.
+    pub fn reaches(self, count: u32) -> bool {
+        self.most.is_none_or(|most| count <= most)
+    }
+}
+
+impl Add for Count {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let most = self.most.zip(other.most).and_then(|(a, b)| a.checked_add(b));
+        Self { least: self.least.saturating_add(other.least), most }
+    }
+}
+
+/// Nodes of one kind that start alike.
+#[derive(Clone, Debug)]
+pub(crate) struct Cohort {
+    pub kind: KindId,
+    /// The first initial value of each node is among these.
+    pub starts: Vec<Vec<Code>>,
+    pub size: Count,
+}
+
+/// The near end of an arc.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Inlet {
+    pub face: FaceId,
+    /// The neighbours' cohort.
+    pub cohort: CohortId,
+    /// How many neighbours the arc stands for. Unused in an abstract network.
+    pub count: u32,
+}
+
+/// In an abstract network, all of a node's neighbours of one face and cohort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Pool {
+    pub face: FaceId,
+    pub cohort: CohortId,
+    pub size: Count,
+}
+
+/// All that a site is before its neighbours have said anything. Many sites have one base.
+#[derive(Clone, Debug)]
+pub(crate) struct Base {
+    pub cohort: CohortId,
+    pub seats: Vec<Seat>,
+    /// One for each arc, in order.
+    pub inlets: Vec<Inlet>,
+    /// Present in an abstract network, where strangers have arcs too.
+    pub pools: Option<Vec<Pool>>,
+}
+
+/// What does not change when sites are merged.
+#[derive(Clone, Debug)]
+pub(crate) struct Totals {
+    pub cohorts: Vec<Cohort>,
+    /// The links of each type.
+    pub links: Vec<Count>,
+    /// The members of `shared`: `u32::MAX` where there is no bound.
+    pub nodes: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Sites {
+    pub spec: &'static Spec,
+    pub faces: Faces,
+    pub totals: Totals,
+    pub bases: Vec<Base>,
+    pub base_of: Vec<BaseId>,
+    /// Where each site's arcs begin, and where the last one's end.
+    pub first_arc: Vec<u32>,
+    /// The site that each arc comes from. A site's arcs are in ascending order of that.
+    pub targets: Vec<SiteId>,
+    pub backs: Vec<ArcId>,
+    /// The most nodes that each site stands for, unless that is one for all.
+    pub populations: Option<Vec<u32>>,
+    _lease: Lease,
+}
+
+impl Sites {
+    pub fn len(&self) -> usize {
+        self.base_of.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = SiteId> + use<> {
+        (0..self.len()).map(SiteId::at)
+    }
+
+    pub fn is_abstract(&self) -> bool {
+        self.bases[0].pools.is_some()
+    }
+
+    #[inline]
+    pub fn base(&self, site: SiteId) -> &Base {
+        &self.bases[self.base_of[site.index()].index()]
+    }
+
+    pub fn cohort(&self, cohort: CohortId) -> &Cohort {
+        &self.totals.cohorts[cohort.index()]
+    }
+
+    pub fn kind(&self, site: SiteId) -> KindId {
+        self.cohort(self.base(site).cohort).kind
+    }
+
+    #[inline]
+    pub fn population(&self, site: SiteId) -> u32 {
+        self.populations.as_ref().map_or(1, |populations| populations[site.index()])
+    }
+
+    #[inline]
+    pub fn arcs(&self, site: SiteId) -> Range<usize> {
+        self.first_arc[site.index()] as usize..self.first_arc[site.index() + 1] as usize
+    }
+
+    /// Each arc's inlet, and the site that it comes from.
+    #[inline]
+    pub fn neighbours(&self, site: SiteId) -> impl Iterator<Item = (&Inlet, SiteId)> {
+        self.base(site).inlets.iter().zip(self.targets[self.arcs(site)].iter().copied())
+    }
+
+    /// The position among the site's inlets of the arc with this face from that site.
+    pub fn inlet(&self, site: SiteId, face: FaceId, from: SiteId) -> Option<usize> {
+        let sources = &self.targets[self.arcs(site)];
+        let first = sources.partition_point(|&source| source < from);
+        (first..sources.len())
+            .take_while(|&at| sources[at] == from)
+            .find(|&at| self.base(site).inlets[at].face == face)
+    }
+
+    /// The most neighbours that a node has, in a network that is not abstract.
+    pub fn most_neighbours(&self) -> u64 {
+        let neighbours = |base: &Base| base.inlets.iter().map(|inlet| u64::from(inlet.count)).sum();
+        self.bases.iter().map(neighbours).max().unwrap_or(0)
+    }
+}

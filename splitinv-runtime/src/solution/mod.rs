@@ -1,0 +1,138 @@
+//! A solved fixpoint, and what it says of each real node.
+
+mod describe;
+mod graph;
+
+use std::sync::Arc;
+
+pub(crate) use describe::{Describer, Table};
+pub use graph::{Transition, TransitionGraph};
+
+use crate::abstraction::Merged;
+use crate::exclude::{Excluder, Ground, Spot};
+use crate::fixpoint::{ClosureId, Fixpoint, Shape};
+use crate::intern::Id;
+use crate::network::{LinkId, Neighbourhood};
+use crate::protocol::NodeId;
+use crate::sites::{SiteId, Sites};
+use crate::symmetry::Quotient;
+
+/// The sites that a fixpoint runs on, and how they relate to nodes.
+#[derive(Clone, Debug)]
+pub(crate) enum Scope {
+    Exact(Arc<Quotient>),
+    /// The abstract network of a finite one.
+    Merged(Arc<Quotient>, Arc<Merged>),
+    /// One of the abstract networks of a family.
+    Stratum(Arc<Sites>),
+}
+
+impl Scope {
+    pub fn sites(&self) -> &Arc<Sites> {
+        match self {
+            Self::Exact(quotient) => &quotient.sites,
+            Self::Merged(_, merged) => &merged.sites,
+            Self::Stratum(sites) => sites,
+        }
+    }
+
+    pub fn quotient(&self) -> Option<&Quotient> {
+        match self {
+            Self::Exact(quotient) | Self::Merged(quotient, _) => Some(quotient),
+            Self::Stratum(_) => None,
+        }
+    }
+
+    /// The site of a node of a finite network.
+    pub fn site(&self, node: NodeId) -> Option<SiteId> {
+        match self {
+            Self::Exact(quotient) => Some(quotient.site(node)),
+            Self::Merged(quotient, merged) => {
+                Some(merged.site(quotient.sites.base_of[quotient.site(node).index()]))
+            }
+            Self::Stratum(_) => None,
+        }
+    }
+
+    /// The first node of a site of a finite network.
+    pub fn first_node(&self, site: SiteId) -> Option<NodeId> {
+        match self {
+            Self::Exact(quotient) => Some(quotient.representative(site)),
+            Self::Merged(quotient, merged) => {
+                Some(quotient.representative(merged.firsts[site.index()]))
+            }
+            Self::Stratum(_) => None,
+        }
+    }
+
+    /// The node at a suspect's spot, or one like it.
+    pub fn node_at(&self, spot: Spot) -> Option<NodeId> {
+        match self {
+            Self::Exact(_) => Some(NodeId(spot.0)),
+            _ => self.first_node(SiteId(spot.0)),
+        }
+    }
+}
+
+pub(crate) struct Solution {
+    pub scope: Scope,
+    pub fixpoint: Fixpoint,
+}
+
+/// A neighbour, with the two-member links to it in the order of the interface's pairs.
+#[derive(Clone, Debug)]
+pub(crate) struct Neighbour {
+    pub node: NodeId,
+    pub links: Vec<LinkId>,
+}
+
+/// Which of a node's links lie where in the states of its θ.
+#[derive(Clone, Debug)]
+pub(crate) struct Placement {
+    pub node: NodeId,
+    pub theta: ClosureId,
+    /// The link of each seat.
+    pub seats: Vec<LinkId>,
+    /// The neighbours in each bundle. Strangers are not listed.
+    pub bundles: Vec<Vec<Neighbour>>,
+}
+
+impl Solution {
+    pub fn excluder(&self) -> Excluder<'_> {
+        let ground = match &self.scope {
+            Scope::Exact(quotient) => Ground::Nodes(quotient),
+            scope => Ground::Abstract(scope.sites()),
+        };
+        Excluder::new(&self.fixpoint, ground)
+    }
+
+    pub fn shape(&self, theta: ClosureId) -> &Shape {
+        self.fixpoint.closures.shape(theta)
+    }
+
+    /// `None` for a family. It lists every neighbour, so it takes time in the node's degree.
+    pub fn placement(&self, node: NodeId) -> Option<Placement> {
+        let (quotient, site) = (self.scope.quotient()?, self.scope.site(node)?);
+        let (near, theta) = (Neighbourhood::of(&quotient.wiring, node), self.fixpoint.theta(site));
+        let mut bundles = vec![Vec::new(); self.shape(theta).geometry.bundles.len()];
+        for ties in near.contacts() {
+            let other = ties[0].other;
+            let inlet = self.fixpoint.sites.inlet(
+                site,
+                quotient.face(node, other, ties),
+                self.scope.site(other)?,
+            )?;
+            // An inlet has several bundles only where each takes one neighbour.
+            let bundle =
+                self.fixpoint.bundles(site, inlet).min_by_key(|&bundle| bundles[bundle].len())?;
+            let links = ties.iter().filter(|tie| tie.seats.is_none()).map(|tie| tie.link).collect();
+            bundles[bundle].push(Neighbour { node: other, links });
+        }
+        Some(Placement {
+            node,
+            theta,
+            seats: near.seats.iter().map(|seat| seat.1).collect(),
+            bundles,
+        })
+    }
+}
