@@ -1,6 +1,7 @@
 //! The catalogue: protocols that the `splitinv` command knows by name, each also an example of
 //! `protocol!`. Start with [`dining`].
 
+pub mod broadcast;
 pub mod colouring;
 pub mod dining;
 pub mod dining_hasty;

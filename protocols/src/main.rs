@@ -7,6 +7,7 @@ use splitinv_runtime::cli::Catalogue;
 
 fn main() -> ExitCode {
     Catalogue::new()
+        .with::<broadcast::Broadcast>("broadcast", "star:3")
         .with::<colouring::Colouring>("colouring", "torus:30x30")
         .with::<dining::Dining>("dining", "ring:3000")
         .with::<dining_hasty::DiningHasty>("dining-hasty", "ring:3000")

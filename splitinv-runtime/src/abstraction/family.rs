@@ -177,20 +177,18 @@ impl Drafter {
             .collect();
         prune(&mut sketches);
         let rest = self.rest(&sketches)?;
+        let are_alike = self.kind(FIRST) == self.kind(REST) && starts[0] == starts[1];
 
         let (mut faces, mut roles, mut arcs) = (Faces::default(), Vec::new(), Vec::new());
         for (at, sketch) in sketches.iter().enumerate() {
             let mut role =
                 Role { cohort: sketch.cohort, seats: self.own_links(sketch), pools: Vec::new() };
             for (way, cohort, size) in sketch.groups() {
-                pool_into(
-                    &mut role.pools,
-                    Pool {
-                        face: faces.intern(self.face(sketch.cohort, way, cohort)),
-                        cohort,
-                        size,
-                    },
-                );
+                let face = faces.intern(self.face(sketch.cohort, way, cohort));
+                // A pool of its own for node 0 multiplies the states, and among like nodes it shows little.
+                let is_crowd = sketch.neighbours[way as usize][REST.index()].most.is_none();
+                let cohort = if are_alike && is_crowd { REST } else { cohort };
+                pool_into(&mut role.pools, Pool { face, cohort, size });
             }
             roles.push(role);
             for (from, other) in sketches.iter().enumerate() {

@@ -102,7 +102,18 @@ impl Outline {
                 ..Base::new(role.cohort, role.seats.clone())
             };
             while let Some(&(_, from, face)) = arcs.next_if(|arc| arc.0.index() == at) {
-                base.inlets.push(Inlet { face, cohort: self.roles[from.index()].cohort, count: 1 });
+                // Neighbours that have no pool of their own cohort lie in their face's only pool.
+                let own = self.roles[from.index()].cohort;
+                let pool = role
+                    .pools
+                    .iter()
+                    .filter(|pool| pool.face == face)
+                    .max_by_key(|pool| pool.cohort == own);
+                base.inlets.push(Inlet {
+                    face,
+                    cohort: pool.map_or(own, |pool| pool.cohort),
+                    count: 1,
+                });
                 draft.sites.targets.push(from);
             }
             draft.close_site(&base);

@@ -101,6 +101,18 @@ pub struct LocalState<'a, P> {
     protocol: PhantomData<fn() -> P>,
 }
 
+/// The cells, and then each neighbour with its value: enough to tell two states of one node apart.
+impl<P: Protocol> std::fmt::Debug for LocalState<'_, P> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let values: std::collections::BTreeMap<_, _> =
+            self.values().map(|(neighbour, _, value)| (neighbour.node, value)).collect();
+        f.debug_tuple("LocalState")
+            .field(&&self.local.cells[..self.geometry.cells.len()])
+            .field(&values)
+            .finish()
+    }
+}
+
 impl<P: Protocol> LocalState<'_, P> {
     /// `peer` is the only other member, if there is just one and the node can name it.
     fn decode<T: Decode>(&self, codes: &[Code], peer: Option<NodeId>) -> T {
