@@ -17,6 +17,7 @@ const SMALL: u32 = 9;
 /// Each size up to this is tried, and after it only each double.
 const EVERY_SIZE: u32 = 32;
 const LARGEST: u32 = 1 << 12;
+const MOST_LINKS: u64 = 1 << 14;
 /// Without a timeout, the rounds end here.
 const ROUNDS: u32 = 5;
 
@@ -109,7 +110,8 @@ impl FamilySearch<'_> {
             self.provers()
                 .try_for_each(|prover| prover.try_plain(&open, turn.max(turn_of(2)), context))?;
             self.collect();
-            self.try_members(round, (4 << round.min(10)).min(most_nodes.unwrap_or(LARGEST)))?;
+            let size = [4, 8, 16, EVERY_SIZE, 512].get(round as usize).copied();
+            self.try_members(round, size.unwrap_or(LARGEST).min(most_nodes.unwrap_or(LARGEST)))?;
 
             let open = self.collect();
             if open.is_empty() {
@@ -170,13 +172,20 @@ impl FamilySearch<'_> {
             let most_members = if self.next_size <= SMALL || self.members.most_nodes().is_some() {
                 usize::MAX
             } else {
-                6
+                4
             };
-            for wiring in self.members.of_size(self.next_size).take(most_members) {
+            let members = self
+                .members
+                .of_size(self.next_size)
+                .filter(|member| member.link_count() <= MOST_LINKS);
+            for wiring in members.take(most_members) {
                 let findings =
                     Findings::new(Target::Network(Arc::clone(&wiring)), Figures::Check(Vec::new()));
                 self.tried.push((wiring, findings));
-                self.try_member(self.tried.len() - 1, if self.next_size <= SMALL { 2 } else { 1 })?;
+                self.try_member(
+                    self.tried.len() - 1,
+                    if self.next_size <= EVERY_SIZE { 1 } else { 2 },
+                )?;
             }
             self.next_size =
                 if self.next_size < EVERY_SIZE { self.next_size + 1 } else { 2 * self.next_size };

@@ -135,17 +135,21 @@ impl Hunter {
         Ok(())
     }
 
-    /// Walks a small region, and one that is as large as the turn allows.
+    /// Walks regions of three sizes, the last as large as the turn allows.
     pub fn walk(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Stop> {
         let seeds: Vec<_> =
             self.trails.iter().take(4).flat_map(|trail| trail.seeds.clone()).collect();
-        for size in [12, turn.0.isqrt() as usize / 4] {
-            let (goals, nodes) =
-                (self.unmet(open), region(&self.wiring, &seeds, size.clamp(1, 1 << 14)));
+        let mut sizes = [12, turn.0 / 8000, turn.0 / 500]
+            .map(|size| size.clamp(1, 1 << 14).min(self.wiring.node_count().into()))
+            .to_vec();
+        sizes.dedup();
+        for &size in &sizes {
+            let (goals, nodes) = (self.unmet(open), region(&self.wiring, &seeds, size as usize));
             if goals.is_empty() || self.layout_cost(&nodes) > turn.0 {
                 continue;
             }
-            let mut meter = Meter::new(&context.budget, "walking at random", Turn(turn.0 / 2));
+            let mut meter =
+                Meter::new(&context.budget, "walking at random", Turn(turn.0 / sizes.len() as u64));
             let stage = Stage::new(&self.wiring, &nodes, &goals, &context.budget);
             match stage
                 .and_then(|stage| Walker::new(&stage, turn.0).hunt(&mut meter, &mut self.runs))

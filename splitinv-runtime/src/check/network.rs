@@ -173,7 +173,7 @@ impl Rounds<'_> {
         let open = self.collect();
         let seeds: Vec<_> = open.iter().map(|&goal| self.seeds(goal)).collect();
         seeds.iter().for_each(|seeds| self.hunter.follow(seeds.clone()));
-        self.hunter.search_regions(&open, Turn(turn.0 / 2), context)?;
+        self.hunter.search_regions(&open, Turn(turn.0 / 4).max(FIRST_TURN), context)?;
 
         let open = self.collect();
         if refines && !open.is_empty() {
@@ -188,8 +188,10 @@ impl Rounds<'_> {
         }
 
         let open = self.collect();
-        self.hunter.search_everywhere(&open, turn.times(4), context)?;
-        self.hunter.walk(&open, Turn(turn.0 / 2), context)
+        // The whole search is likelier to finish, the smaller the network.
+        let is_small = self.wiring.node_count() <= 32;
+        self.hunter.search_everywhere(&open, turn.times(if is_small { 8 } else { 1 }), context)?;
+        self.hunter.walk(&open, turn, context)
     }
 
     fn provers(&mut self) -> impl Iterator<Item = &mut Prover> {

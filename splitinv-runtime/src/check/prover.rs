@@ -152,13 +152,7 @@ impl Prover {
                 .faces
                 .iter()
                 .any(|(_, face)| face.joints.iter().any(|joint| joint.seats.is_none()));
-            let clues = Clues {
-                spec: sites.spec,
-                facts: &self.facts,
-                sample,
-                has_pairs,
-                can_count_links: !is_saturated(&scope),
-            };
+            let clues = Clues { spec: sites.spec, facts: &self.facts, sample, has_pairs };
             let attempt = Attempt { cap, auxiliary: rung.auxiliary(&clues) };
             if !attempt.auxiliary.is_empty()
                 && self.tried.insert(attempt.clone())

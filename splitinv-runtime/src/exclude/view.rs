@@ -295,7 +295,7 @@ impl<'a> Projector<'a> {
     fn emit(&mut self, geometry: &Geometry, local: &Local, meter: &mut Meter) -> Result<(), Stop> {
         meter.step(1 + local.pieces.len() / 2)?;
         let (layout, own) = (self.layout, &local.cells[geometry.own.clone()]);
-        local.count(layout, geometry, &local.cells, &mut self.counts);
+        local.count(layout, geometry, &mut self.counts);
         let mut uncount = |link, start: usize| {
             layout
                 .counted_by(link, &local.cells[start..])

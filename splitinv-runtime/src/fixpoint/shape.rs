@@ -234,7 +234,7 @@ impl Shape {
             tools;
         let geometry = &self.geometry;
         local.decode(layout, geometry, self.states.get(state));
-        local.count(layout, geometry, &local.cells, counts);
+        local.count(layout, geometry, counts);
         for audience in 0.. {
             let Some((bundle, piece)) = crate::local::audience(geometry, local, audience) else {
                 break;

@@ -77,10 +77,7 @@ impl Space {
 
     /// Whether a base's states are few enough to number densely, with its neighbours in these bundles.
     pub(super) fn is_small(&self, sites: &Sites, base: &Base, bundles: Vec<Bundle>) -> bool {
-        self.layout
-            .geometry(sites.cohort(base.cohort).kind, &base.seats, bundles)
-            .volume(&self.layout)
-            <= MOST_STATES
+        self.layout.geometry(sites, base, bundles).volume(&self.layout) <= MOST_STATES
     }
 
     pub(super) fn shape(
@@ -93,7 +90,8 @@ impl Space {
         let kind = sites.cohort(base.cohort).kind;
         let size = |size: Count| [size.least, size.most.unwrap_or(u32::MAX)];
         self.key.clear();
-        self.key.extend([kind.0.into(), dense.into(), base.seats.len() as u32]);
+        let is_centre = !self.layout.auxiliary.censuses.is_empty() && sites.is_on_every_link(base);
+        self.key.extend([kind.0.into(), dense.into(), is_centre.into(), base.seats.len() as u32]);
         self.key.extend(base.seats.iter().flat_map(|seat| [seat.port.0.into(), seat.members]));
         self.key.extend(
             bundles.iter().flat_map(|bundle| [bundle.face.0].into_iter().chain(size(bundle.size))),
@@ -102,7 +100,7 @@ impl Space {
             return Ok(id);
         }
         self.tools.meter.claim(1000 + 64 * self.key.len() as u64)?;
-        let mut shape = Shape::new(self.layout.geometry(kind, &base.seats, bundles.to_vec()));
+        let mut shape = Shape::new(self.layout.geometry(sites, base, bundles.to_vec()));
         if dense {
             shape.make_dense(&self.layout, &mut self.tools)?;
         } else if let Some(observations) =

@@ -1,9 +1,12 @@
 //! A run of the unreduced network. The only way to make one is to replay it from the syntax tree,
 //! so a trace never rests on the tables, the packing or the search that found it.
 
-use super::{Choice, Location, Scene, World};
+use super::{Choice, Location, Part, Scene, World};
 use crate::protocol::syntax::{Code, Owner, Property, PropertyId, Range, Rule, RuleId, Spec};
 use crate::protocol::{Fault, Interpreter, NodeId};
+
+/// The scene of each node that has moved.
+pub(super) type Scenes = hashbrown::HashMap<NodeId, Scene>;
 
 /// What a search looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,8 +82,9 @@ impl Run {
         initial: World,
         moves: &[Move],
     ) -> Option<Self> {
-        let mut world = initial.clone();
-        let steps: Vec<_> = moves.iter().map(|made| world.step(made)).collect::<Option<_>>()?;
+        let (mut world, mut scenes) = (initial.clone(), Scenes::new());
+        let steps: Vec<_> =
+            moves.iter().map(|made| world.step(made, &mut scenes)).collect::<Option<_>>()?;
         let faults = steps.iter().filter(|step| step.fault.is_some()).count();
         let is_run = initial.is_initial() && faults == usize::from(goal == Goal::Fault);
         (is_run && world.meets(goal, &subjects, steps.last())).then_some(Self {
@@ -89,6 +93,15 @@ impl Run {
             initial,
             steps,
         })
+    }
+
+    pub fn last_state(&self) -> World {
+        let mut world = self.initial.clone();
+        self.steps
+            .iter()
+            .flat_map(|step| &step.changes)
+            .for_each(|change| world.set(change.location, change.after.clone()));
+        world
     }
 
     /// The initial state, and the state after each step that has one.
@@ -104,9 +117,10 @@ impl Run {
 
 impl World {
     /// Makes a move, unless it is not enabled.
-    pub(super) fn step(&mut self, made: &Move) -> Option<RunStep> {
-        let (scene, kind) =
-            (Scene::for_rules(&self.wiring, made.node), self.wiring.kind(made.node));
+    pub(super) fn step(&mut self, made: &Move, scenes: &mut Scenes) -> Option<RunStep> {
+        let scene =
+            scenes.entry(made.node).or_insert_with(|| Scene::for_rules(&self.wiring, made.node));
+        let kind = self.wiring.kind(made.node);
         let rule = self.wiring.spec.rule(kind, made.rule);
         let mut frame = scene.load(self);
         let fired = Interpreter::new(self.wiring.spec).fire(
@@ -119,11 +133,16 @@ impl World {
         match fired {
             Ok(false) => return None,
             Ok(true) => {
-                for part in scene.parts.iter().filter(|part| !part.is_peer) {
+                let is_written = |part: &&Part| {
+                    frame
+                        .written()
+                        .any(|at| (part.start..part.start + part.record.cells.len()).contains(&at))
+                };
+                for part in scene.parts.iter().filter(is_written) {
                     let codes = part.record.cells.iter().zip(&frame.cells[part.start..]);
                     let after: Vec<_> =
                         codes.map(|(cell, &code)| part.translate(cell, code)).collect();
-                    let before = self.get(part.location);
+                    let before = self.get(part.location).into_owned();
                     if before != after {
                         self.set(part.location, after.clone());
                         step.changes.push(Change { location: part.location, before, after });

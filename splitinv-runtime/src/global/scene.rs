@@ -140,9 +140,9 @@ impl Scene {
         let mut frame = self.frame.clone();
         for part in &self.parts {
             for (at, (cell, code)) in
-                part.record.cells.iter().zip(world.get(part.location)).enumerate()
+                part.record.cells.iter().zip(world.get(part.location).iter().copied()).enumerate()
             {
-                frame.set(part.start + at, part.translate(cell, code));
+                frame.cells[part.start + at] = part.translate(cell, code);
             }
         }
         frame

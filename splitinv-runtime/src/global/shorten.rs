@@ -1,5 +1,8 @@
 //! Cuts the needless steps out of a run that a random walk found.
 
+use std::collections::BTreeSet;
+
+use super::run::Scenes;
 use super::{Goal, Move, Run};
 use crate::budget::Budget;
 
@@ -21,13 +24,19 @@ impl Run {
                 .map(|(_, step)| step.made.clone())
                 .collect();
             work += kept.iter().map(|made| 1 + run.initial.wiring.degree(made.node)).sum::<usize>();
+            if work > 4 * MOST_WORK {
+                return false;
+            }
             let shorter = (kept.len() < run.steps.len()).then(|| run.with_enabled(&kept)).flatten();
             shorter.map(|shorter| *run = shorter).is_some()
         };
 
-        let mut nodes: Vec<_> = self.steps.iter().map(|step| step.made.node).collect();
-        nodes.sort_unstable();
-        nodes.dedup();
+        let wiring = std::sync::Arc::clone(&self.initial.wiring);
+        let rule_of = |made: &Move| (wiring.kind(made.node), made.rule);
+        for rule in self.steps.iter().map(|step| rule_of(&step.made)).collect::<BTreeSet<_>>() {
+            try_without(&mut self, &|_, made| rule_of(made) == rule);
+        }
+        let nodes: BTreeSet<_> = self.steps.iter().map(|step| step.made.node).collect();
         for node in nodes.into_iter().rev() {
             try_without(&mut self, &|_, made| made.node == node);
         }
@@ -46,10 +55,11 @@ impl Run {
 
     /// The run of those moves that are enabled in their turn, up to where it meets the goal.
     fn with_enabled(&self, moves: &[Move]) -> Option<Self> {
-        let (mut world, mut made) = (self.initial.clone(), Vec::new());
+        let (mut world, mut made, mut scenes) = (self.initial.clone(), Vec::new(), Scenes::new());
         for step in moves {
-            let Some(step) =
-                world.step(step).filter(|step| step.fault.is_none() || self.goal == Goal::Fault)
+            let Some(step) = world
+                .step(step, &mut scenes)
+                .filter(|step| step.fault.is_none() || self.goal == Goal::Fault)
             else {
                 continue;
             };

@@ -1,5 +1,6 @@
 //! One global state, which holds only what differs from the first initial state.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -66,8 +67,10 @@ impl World {
         Self { wiring: Arc::clone(wiring), values: BTreeMap::new() }
     }
 
-    pub fn get(&self, location: Location) -> Vec<Code> {
-        self.values.get(&location).cloned().unwrap_or_else(|| location.first_value(&self.wiring))
+    pub fn get(&self, location: Location) -> Cow<'_, [Code]> {
+        self.values
+            .get(&location)
+            .map_or_else(|| location.first_value(&self.wiring).into(), Cow::from)
     }
 
     pub fn set(&mut self, location: Location, codes: Vec<Code>) {

@@ -1,5 +1,6 @@
 //! Auxiliary state: what refinement adds to a protocol, without changing what the protocol does.
 
+use super::Census;
 use crate::protocol::syntax::{Cell, CellId, Code, KindId, LinkTypeId, Record, Scalar, Spec};
 
 /// Something of a process that a neighbour keeps a copy of.
@@ -87,14 +88,6 @@ impl Predicate {
             self.tests.iter().map(|&(cell, code)| test(&cells[cell.index()], code)).collect();
         tests.join(" && ")
     }
-}
-
-/// A shared count of the nodes or links that satisfy a predicate.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Census {
-    pub predicate: Predicate,
-    /// This value stands for itself and every larger one.
-    pub cap: u32,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -253,7 +253,7 @@ impl Scratch {
         local: &Local,
         piece: Option<&Piece>,
     ) {
-        local.count(layout, geometry, &local.cells, &mut self.beyond);
+        local.count(layout, geometry, &mut self.beyond);
         if self.beyond.is_empty() {
             return;
         }

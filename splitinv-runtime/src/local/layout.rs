@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{Auxiliary, Sight};
 use crate::intern::Id;
 use crate::network::Seat;
-use crate::protocol::syntax::{Cell, Code, KindId, LinkTypeId, PortId, Record, Scalar, Spec};
-use crate::sites::{Count, Face, FaceId, Sites};
+use crate::protocol::syntax::{Cell, KindId, LinkTypeId, PortId, Record, Scalar, Spec};
+use crate::sites::{Base, Count, Face, FaceId, Sites};
 
 const LAST_WRITER: Cell = Cell { name: "last writer", nones: 1, scalar: Scalar::Pid };
 
@@ -162,14 +162,8 @@ impl Layout {
         self.shared.len() - self.auxiliary.censuses.len()..self.shared.len()
     }
 
-    /// Whether the censuses in `shared` leave room for these counts.
-    #[inline]
-    pub fn has_room(&self, shared: &[Code], counts: impl IntoIterator<Item = u32>) -> bool {
-        let mut censuses = self.auxiliary.censuses.iter().zip(&shared[self.censuses()]).zip(counts);
-        censuses.all(|((census, &total), count)| total == census.cap || count <= total)
-    }
-
-    pub fn geometry(&self, kind: KindId, seats: &[Seat], bundles: Vec<Bundle>) -> Geometry {
+    pub fn geometry(&self, sites: &Sites, base: &Base, bundles: Vec<Bundle>) -> Geometry {
+        let (kind, seats) = (sites.cohort(base.cohort).kind, &base.seats);
         let mut cells = self.shared.clone();
         cells.extend_from_slice(self.spec.kind(kind).record.cells);
         let own = self.shared.len()..cells.len();
@@ -177,7 +171,9 @@ impl Layout {
         let bare = (0..bundles.len())
             .filter(|&at| !self.interface(bundles[at].face).has_value())
             .collect();
-        Geometry { kind, cells, own, seats, bundles, bare }
+        let unseen =
+            self.auxiliary.censuses.iter().map(|census| census.unseen(sites, base)).collect();
+        Geometry { kind, cells, own, seats, bundles, bare, unseen }
     }
 }
 
@@ -199,6 +195,8 @@ pub(crate) struct Geometry {
     pub bundles: Vec<Bundle>,
     /// The bundles whose neighbours have no value.
     pub bare: Vec<usize>,
+    /// For each census, the most that it can count outside the state, if that is known.
+    pub unseen: Vec<Option<u32>>,
 }
 
 impl Geometry {

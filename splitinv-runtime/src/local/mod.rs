@@ -1,6 +1,7 @@
 //! Local states: what one node can see, its steps, and what its neighbours' steps do to it.
 
 mod auxiliary;
+mod census;
 mod effect;
 mod enumerate;
 mod layout;
@@ -8,7 +9,8 @@ mod rename;
 mod state;
 mod step;
 
-pub(crate) use auxiliary::{Auxiliary, Census, Holder, Predicate, Sight};
+pub(crate) use auxiliary::{Auxiliary, Holder, Predicate, Sight};
+pub(crate) use census::Census;
 pub(crate) use effect::{EffectId, Effects, audience};
 pub(crate) use enumerate::Rows;
 pub(crate) use layout::{Bundle, Geometry, Interface, Layout, Placed};

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Geometry, Holder, Interface, Layout, Placed, canonicalise};
-use crate::protocol::syntax::{Code, LinkTypeId, Subject};
+use super::{Geometry, Interface, Layout, Placed, canonicalise};
+use crate::protocol::syntax::{Code, Subject};
 use crate::protocol::{Copies, Frame, Slot};
 
 /// Neighbours of one bundle that hold one value.
@@ -105,30 +105,6 @@ impl Local {
         }))
     }
 
-    /// Counts, for each census, the node and its links, as they stand in `cells`.
-    #[inline]
-    pub fn count(
-        &self,
-        layout: &Layout,
-        geometry: &Geometry,
-        cells: &[Code],
-        counts: &mut Vec<u32>,
-    ) {
-        counts.clear();
-        if layout.auxiliary.censuses.is_empty() {
-            return;
-        }
-        counts.extend(layout.auxiliary.censuses.iter().map(|census| {
-            let is_node = census.predicate.holder == Holder::Node(geometry.kind);
-            u32::from(is_node && census.predicate.holds(layout.spec, &cells[geometry.own.clone()]))
-        }));
-        for (link, start, copies) in self.links(layout, geometry) {
-            layout
-                .counted_by(link.link, &cells[start..])
-                .for_each(|census| counts[census] += copies.least);
-        }
-    }
-
     /// Lays the state out for a rule. The frame's slots are [`Self::links`], in order, and its
     /// cells begin with the state's.
     pub fn load(&self, layout: &Layout, geometry: &Geometry, frame: &mut Frame) {
@@ -181,23 +157,11 @@ impl Local {
     }
 }
 
-impl Layout {
-    /// The censuses that count a link with these cells.
-    #[inline]
-    pub fn counted_by(&self, link: LinkTypeId, cells: &[Code]) -> impl Iterator<Item = usize> {
-        let predicates = self.auxiliary.censuses.iter().map(|census| &census.predicate).enumerate();
-        predicates
-            .filter(move |(_, it)| it.holder == Holder::Link(link) && it.holds(self.spec, cells))
-            .map(|(at, _)| at)
-    }
-}
-
 /// Brings states into canonical form.
 #[derive(Debug, Default)]
 pub(crate) struct Encoder {
     words: Vec<u32>,
     order: Vec<usize>,
-    counts: Vec<u32>,
 }
 
 impl Encoder {
@@ -210,8 +174,7 @@ impl Encoder {
         local: &Local,
         cells: &[Code],
     ) -> Option<&[u32]> {
-        local.count(layout, geometry, cells, &mut self.counts);
-        if !layout.has_room(cells, self.counts.iter().copied()) {
+        if !local.fits_censuses(layout, geometry, cells) {
             return None;
         }
         self.words.clear();
@@ -224,11 +187,8 @@ impl Encoder {
         self.order.extend(0..local.pieces.len());
         self.order.sort_unstable_by_key(key);
         for members in self.order.chunk_by(|a, b| key(a).0 == key(b).0) {
-            let sum = |pieces: &[usize]| {
-                pieces.iter().map(|&at| local.pieces[at].copies).fold(Copies::exactly(0), |a, b| {
-                    Copies { least: a.least + b.least, open: a.open || b.open }
-                })
-            };
+            let sum =
+                |pieces: &[usize]| pieces.iter().map(|&at| local.pieces[at].copies).sum::<Copies>();
             let (bundle, all) = (key(&members[0]).0, sum(members));
             let size = geometry.bundles[bundle].size;
             if !all.open && all.least < size.least {

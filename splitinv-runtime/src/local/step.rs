@@ -1,5 +1,7 @@
 //! A node's own steps from one local state.
 
+use std::ops::RangeInclusive;
+
 use super::{Geometry, Layout, Local};
 use crate::budget::Stop;
 use crate::meter::Meter;
@@ -23,8 +25,8 @@ pub(crate) struct Stepper {
     /// Whether the frame no longer holds the state's pieces.
     stale: bool,
     arguments: Vec<Argument>,
-    counts: [Vec<u32>; 2],
-    /// For each census, how far it lies above the least value that it can take after the step.
+    /// For each census, the values that it can take after the step, and how far it lies above the least.
+    ranges: Vec<RangeInclusive<u32>>,
     excess: Vec<u32>,
 }
 
@@ -45,7 +47,7 @@ impl Stepper {
             frame: Frame::default(),
             stale: true,
             arguments: Vec::new(),
-            counts: Default::default(),
+            ranges: Vec::new(),
             excess: Vec::new(),
         }
     }
@@ -155,6 +157,8 @@ impl Stepper {
                 )?,
             }
             if outcome != Outcome::Disabled {
+                self.frame.restore();
+                // The auxiliary cells are written directly.
                 self.frame.cells[..local.cells.len()].copy_from_slice(&local.cells);
             }
             if !self.interpreter.next_run() {
@@ -184,26 +188,33 @@ impl Stepper {
                 .for_each(|(link, start, _)| sign(layout.spec.link(link.link), start));
         }
 
-        let [had, has] = &mut self.counts;
-        local.count(layout, geometry, &local.cells, had);
-        local.count(layout, geometry, after, has);
-        // A census at its cap may stand for more, so what is left of it is known only from below.
-        let (censuses, totals) = (&layout.auxiliary.censuses, &local.cells[layout.censuses()]);
-        let least =
-            |at: usize| (totals[at].saturating_sub(had[at]) + has[at]).min(censuses[at].cap);
-        let choices =
-            |at: usize| if totals[at] == censuses[at].cap { totals[at] - least(at) + 1 } else { 1 };
+        let totals = &local.cells[layout.censuses()];
+        self.ranges.clear();
+        self.ranges.extend(layout.auxiliary.censuses.iter().zip(totals).map(|(census, &total)| {
+            census.after_step(
+                total,
+                census.holders(layout, geometry, local).map(|(start, copies)| {
+                    let holds =
+                        |cells: &[Code]| census.predicate.holds(layout.spec, &cells[start..]);
+                    (holds(&local.cells), holds(after), copies)
+                }),
+            )
+        }));
+        if self.ranges.iter().any(RangeInclusive::is_empty) {
+            return Ok(());
+        }
         self.excess.clear();
-        self.excess.resize(censuses.len(), 0);
+        self.excess.resize(totals.len(), 0);
         loop {
             for (at, total) in after[layout.censuses()].iter_mut().enumerate() {
-                *total = least(at) + self.excess[at];
+                *total = self.ranges[at].start() + self.excess[at];
             }
             (attempt.visit)(
                 Step { rule: attempt.id, before: local, after: Some(after) },
                 attempt.meter,
             )?;
-            if !advance(&mut self.excess, choices) {
+            if !advance(&mut self.excess, |at| self.ranges[at].end() - self.ranges[at].start() + 1)
+            {
                 return Ok(());
             }
         }

@@ -49,6 +49,15 @@ impl Copies {
     }
 }
 
+impl std::iter::Sum for Copies {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::exactly(0), |a, b| Self {
+            least: a.least + b.least,
+            open: a.open || b.open,
+        })
+    }
+}
+
 /// A link, or several that hold the same values. A rule's argument is always a slot of one copy.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slot {
@@ -73,6 +82,9 @@ pub struct Frame {
     pub(crate) slots: Vec<Slot>,
     /// Per subject and port, the slots there. Subjects on one link list the same slot.
     ports: [Vec<Vec<u32>>; Subject::MOST],
+    /// Each cell that [`Self::set`] has changed, with what it held, so that a step of a node with
+    /// many links can be undone in the time that it took.
+    written: Vec<(usize, Code)>,
 }
 
 impl Frame {
@@ -80,6 +92,7 @@ impl Frame {
     pub(crate) fn clear(&mut self) {
         self.cells.clear();
         self.slots.clear();
+        self.written.clear();
         self.ports.iter_mut().flatten().for_each(Vec::clear);
     }
 
@@ -161,6 +174,31 @@ impl Frame {
 
     #[inline]
     pub fn set(&mut self, address: usize, code: Code) {
-        self.cells[address] = code;
+        let old = std::mem::replace(&mut self.cells[address], code);
+        if old != code {
+            self.written.push((address, old));
+        }
+    }
+
+    /// The cells that may have changed since the frame was filled or last restored.
+    pub(crate) fn written(&self) -> impl Iterator<Item = usize> {
+        self.written.iter().map(|&(address, _)| address)
+    }
+
+    /// Takes back every [`Self::set`].
+    #[inline]
+    pub(crate) fn restore(&mut self) {
+        while let Some((address, old)) = self.written.pop() {
+            self.cells[address] = old;
+        }
+    }
+
+    /// Becomes a copy of another frame, in the memory that it has.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.clear();
+        self.cells.extend_from_slice(&other.cells);
+        self.slots.extend_from_slice(&other.slots);
+        self.subjects = other.subjects;
+        self.ports.iter_mut().zip(&other.ports).for_each(|(mine, theirs)| mine.clone_from(theirs));
     }
 }

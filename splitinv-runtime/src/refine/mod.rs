@@ -86,8 +86,6 @@ pub(crate) struct Clues<'a> {
     pub sample: &'a Sample,
     /// Whether any node has a neighbour across a two-member link.
     pub has_pairs: bool,
-    /// Links cannot be counted where their number is saturated.
-    pub can_count_links: bool,
 }
 
 impl Rung {
@@ -95,9 +93,7 @@ impl Rung {
         let mut exposed = if clues.has_pairs { clues.exposed(self.expose) } else { Vec::new() };
         exposed.sort_unstable();
         let mut censuses = clues.censuses(self.count);
-        censuses.retain(|census| {
-            clues.can_count_links || matches!(census.predicate.holder, Holder::Node(_))
-        });
+
         // Of two censuses of one predicate, the one that counts further is kept.
         censuses.sort_unstable_by(|a, b| (&a.predicate, b.cap).cmp(&(&b.predicate, a.cap)));
         censuses.dedup_by(|a, b| a.predicate == b.predicate);

@@ -306,7 +306,7 @@ pub(super) fn write_run(f: &mut Formatter<'_>, run: &Run) -> fmt::Result {
     });
     write_rows(f, &rows.collect::<Vec<_>>())?;
 
-    let last = run.states().last().expect("a run has an initial state");
+    let last = run.last_state();
     for location in run.subjects.iter().map(|&node| Location::Node(node)).chain([Location::Shared])
     {
         let (codes, variables) = (last.get(location), location.record(wiring).variables);

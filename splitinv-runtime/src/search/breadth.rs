@@ -251,7 +251,7 @@ impl<'a, const W: usize> Search<'a, W> {
         if goal == Goal::Fault {
             let mover =
                 stage.movers.iter().find(|mover| mover.node == nodes[0]).ok_or(NO_REPLAY)?;
-            moves.push(mover.explain(stage, &state, None)?.ok_or(NO_REPLAY)?);
+            moves.push(mover.explain(stage, &state, None).ok_or(NO_REPLAY)?);
         }
         let mut movers_at = vec![Vec::new(); width];
         for (at, mover) in stage.movers.iter().enumerate() {
@@ -297,7 +297,7 @@ fn step_between(
                 .map(|step| steps.difference(step))
                 .find(|it| it.iter().copied().eq(seen()))
             {
-                return mover.explain(stage, before, Some(difference));
+                return Ok(mover.explain(stage, before, Some(difference)));
             }
         }
     }

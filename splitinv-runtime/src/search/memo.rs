@@ -85,7 +85,8 @@ impl Memo {
             self.key_words = 0;
         }
         if self.frame.0 != window.id {
-            self.frame = (window.id, window.scene.frame.clone());
+            self.frame.0 = window.id;
+            self.frame.1.copy_from(&window.scene.frame);
         }
         window.load(state, &mut self.frame.1);
         let start = self.answers.len() as u32;

@@ -4,10 +4,13 @@ use super::memo::{Memo, Pulse};
 use super::stage::{Mover, Stage};
 use crate::budget::Stop;
 use crate::global::Move;
-use crate::protocol::syntax::RuleId;
+use crate::protocol::syntax::{Rule, RuleId};
 use crate::protocol::{Argument, Frame, Outcome};
 
 const MOST_WORDS: usize = 1 << 24;
+const TOO_MANY_STEPS: Stop = Stop::TooLarge(
+    "one state has millions of steps, which is too many to search; give the rules fewer parameters",
+);
 
 /// The steps of one node that change the state.
 #[derive(Clone, Copy)]
@@ -60,13 +63,16 @@ pub(super) struct Stepper {
     pub pulse: Pulse,
     /// For each kind and rule, whether it has been enabled.
     pub enabled: Vec<Vec<bool>>,
+    arguments: Vec<Argument>,
+    rules: Vec<u32>,
 }
 
 impl Stepper {
     pub fn new(stage: &Stage) -> Self {
         let enabled =
             stage.wiring.spec.kinds.iter().map(|kind| vec![false; kind.rules.len()]).collect();
-        Self { memo: Memo::new(stage.direct_entries), pulse: Pulse::default(), enabled }
+        let (pulse, arguments, rules) = Default::default();
+        Self { memo: Memo::new(stage.direct_entries), pulse, enabled, arguments, rules }
     }
 
     #[inline(always)]
@@ -76,88 +82,82 @@ impl Stepper {
         mover: &Mover,
         state: &[u32],
     ) -> Result<Steps<'_>, Stop> {
-        let Self { memo, pulse, enabled } = self;
+        let Self { memo, pulse, enabled, arguments, rules } = self;
         let answer = memo.get(&mover.window, state, |frame, answer| {
-            let (start, mut flags, mut rules) = (answer.len(), 0, Vec::new());
+            let (start, mut flags) = (answer.len(), 0);
             answer.push(0);
-            each_step(stage, mover, frame, pulse, &mut |rule, _, after| {
-                enabled[mover.kind.index()][rule.index()] = true;
-                flags |= if after.is_some() { IS_LIVE } else { IS_LIVE | FAULTS };
-                let end = answer.len();
-                after.into_iter().for_each(|after| mover.window.difference(state, after, answer));
-                match answer[end..].iter().all(|&bits| bits == 0) {
-                    true => answer.truncate(end),
-                    false => rules.push(rule.0.into()),
-                }
-                match answer.len() - start > MOST_WORDS {
-                    true => Err(Stop::TooLarge("one state has millions of steps, which is too many to search; give the rules fewer parameters")),
-                    false => Ok(()),
-                }
-            })?;
+            rules.clear();
+            for (id, rule) in (0..).map(RuleId).zip(stage.wiring.spec.kind(mover.kind).rules) {
+                mover.each_step(rule, frame, arguments, &mut |_, outcome, after| {
+                    if outcome != Outcome::Disabled {
+                        enabled[mover.kind.index()][id.index()] = true;
+                        flags |= if outcome == Outcome::Fired { IS_LIVE } else { IS_LIVE | FAULTS };
+                    }
+                    if outcome == Outcome::Fired && mover.window.difference(state, after, answer) {
+                        rules.push(id.0.into());
+                    }
+                    if answer.len() - start > MOST_WORDS {
+                        Err(TOO_MANY_STEPS)
+                    } else {
+                        pulse.beat(stage.budget())
+                    }
+                })?;
+            }
             answer[start] = ((rules.len() as u32) << 2) | flags;
-            answer.append(&mut rules);
+            answer.append(rules);
             Ok(())
         })?;
         Ok(Steps { header: answer[0], rest: &answer[1..], width: mover.window.words.len() })
     }
 }
 
-type Visit<'a> = dyn FnMut(RuleId, &[Argument], Option<&Frame>) -> Result<(), Stop> + 'a;
-
-/// Visits each step from the state in the frame, with the frame after it, or `None` for a fault.
-fn each_step(
-    stage: &Stage,
-    mover: &Mover,
-    frame: &mut Frame,
-    pulse: &mut Pulse,
-    visit: &mut Visit<'_>,
-) -> Result<(), Stop> {
-    let (before, mut arguments) = (frame.cells.clone(), Vec::new());
-    for (id, rule) in (0..).map(RuleId).zip(stage.wiring.spec.kind(mover.kind).rules) {
-        mover.window.scene.each_argument_list(rule, &mut arguments, &mut |arguments| {
-            pulse.beat(stage.budget())?;
-            let outcome = (rule.fire)(frame, arguments);
-            if outcome != Outcome::Disabled {
-                visit(id, arguments, (outcome == Outcome::Fired).then_some(frame))?;
-                frame.cells.copy_from_slice(&before);
-            }
-            Ok(())
-        })?;
-    }
-    Ok(())
-}
-
 impl Mover {
+    /// Tries a rule with each list of arguments, and shows `visit` the frame after each try.
+    pub fn each_step<E>(
+        &self,
+        rule: &Rule,
+        frame: &mut Frame,
+        arguments: &mut Vec<Argument>,
+        visit: &mut impl FnMut(&[Argument], Outcome, &Frame) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.window.scene.each_argument_list(rule, arguments, &mut |arguments| {
+            let result = visit(arguments, (rule.fire)(frame, arguments), frame);
+            frame.restore();
+            result
+        })
+    }
+
+    pub fn make(&self, rule: RuleId, arguments: &[Argument]) -> Move {
+        Move {
+            node: self.node,
+            rule,
+            choices: arguments.iter().map(|&argument| self.window.scene.choice(argument)).collect(),
+        }
+    }
+
     /// The move that makes this difference to a state or, with none, that faults there.
     pub fn explain(
         &self,
         stage: &Stage,
         state: &[u32],
         difference: Option<&[u32]>,
-    ) -> Result<Option<Move>, Stop> {
-        let (mut frame, mut found) = (self.window.scene.frame.clone(), None);
+    ) -> Option<Move> {
+        let (mut frame, mut made) = (self.window.scene.frame.clone(), Vec::new());
         self.window.load(state, &mut frame);
-        each_step(
-            stage,
-            self,
-            &mut frame,
-            &mut Pulse::default(),
-            &mut |rule, arguments, after| {
-                let made = after.map(|after| {
-                    let mut made = Vec::new();
-                    self.window.difference(state, after, &mut made);
-                    made
-                });
-                if found.is_none() && made.as_deref() == difference {
-                    let choices = arguments
-                        .iter()
-                        .map(|&argument| self.window.scene.choice(argument))
-                        .collect();
-                    found = Some(Move { node: self.node, rule, choices });
-                }
-                Ok(())
-            },
-        )?;
-        Ok(found)
+        (0..).map(RuleId).zip(stage.wiring.spec.kind(self.kind).rules).find_map(|(id, rule)| {
+            let mut stop_at_match = |arguments: &[Argument], outcome, after: &Frame| {
+                made.clear();
+                let matches = match difference {
+                    Some(sought) => {
+                        outcome == Outcome::Fired
+                            && self.window.difference(state, after, &mut made)
+                            && made == sought
+                    }
+                    None => outcome == Outcome::Fault,
+                };
+                if matches { Err(self.make(id, arguments)) } else { Ok(()) }
+            };
+            self.each_step(rule, &mut frame, &mut Vec::new(), &mut stop_at_match).err()
+        })
     }
 }

@@ -4,13 +4,17 @@
 //! then met in a few tries, where a walk with all rules would hardly ever meet it.
 
 use super::NO_REPLAY;
-use super::stage::{InitialStates, Stage};
+use super::stage::{InitialStates, Mover, Stage};
 use super::stepper::Stepper;
 use super::watch::Watcher;
 use crate::budget::Stop;
-use crate::global::{Goal, Location, Run};
+use crate::global::{Goal, Location, Move, Run};
 use crate::meter::Meter;
-use crate::protocol::NodeId;
+use crate::protocol::syntax::RuleId;
+use crate::protocol::{Argument, Frame, NodeId, Outcome};
+
+/// A node that sees more cells than this takes the first step that it finds, rather than list them all.
+const MOST_CELLS_LISTED: usize = 64;
 
 pub(crate) struct Walker<'a> {
     stage: &'a Stage,
@@ -21,11 +25,14 @@ pub(crate) struct Walker<'a> {
     state: Vec<u32>,
     /// For each kind and rule, whether this walk may take it.
     allowed: Vec<Vec<bool>>,
-    /// The mover of each step so far, and all the steps' differences.
-    path: Vec<usize>,
+    /// The mover of each step so far, with its move if that is known, and all the steps' differences.
+    path: Vec<(usize, Option<Move>)>,
     differences: Vec<u32>,
     /// A mover that has a faulting step from a state passed, and how many steps led there.
     fault: Option<(usize, usize)>,
+    /// Where to look for a mover next, while few can move.
+    resume: Option<usize>,
+    frame: Frame,
 }
 
 impl<'a> Walker<'a> {
@@ -48,6 +55,8 @@ impl<'a> Walker<'a> {
             path: Vec::new(),
             differences: Vec::new(),
             fault: None,
+            resume: None,
+            frame: Frame::default(),
         }
     }
 
@@ -65,7 +74,7 @@ impl<'a> Walker<'a> {
             .for_each(|allowed| *allowed = self.random.f32() >= leave_out);
         self.path.clear();
         self.differences.clear();
-        self.fault = None;
+        (self.fault, self.resume) = (None, None);
     }
 
     /// Takes one step, if there is one, and returns the locations that it may have changed.
@@ -73,23 +82,20 @@ impl<'a> Walker<'a> {
         &mut self,
         meter: &mut Meter,
     ) -> Result<Option<impl Iterator<Item = Location> + use<'a>>, Stop> {
-        let stage = self.stage;
-        let (count, first) = (stage.movers.len(), self.random.usize(..stage.movers.len()));
-        for at in (first..count).chain(0..first) {
-            let mover = &stage.movers[at];
-            let steps = self.stepper.steps(stage, mover, &self.state)?;
-            meter.step(1 + mover.window.cells.len() / 8 + steps.len() / 4)?;
-            if steps.faults() {
-                self.fault.get_or_insert((at, self.path.len()));
-            }
-            let allowed = || {
-                (0..steps.len())
-                    .filter(|&step| self.allowed[mover.kind.index()][steps.rule(step).index()])
+        let (movers, start) = (&self.stage.movers, self.differences.len());
+        let resumed = self.resume.take().filter(|_| self.random.u8(..) > 0);
+        let first = resumed.unwrap_or_else(|| self.random.usize(..movers.len()));
+        for (skipped, at) in (first..movers.len()).chain(0..first).enumerate() {
+            let mover = &movers[at];
+            let made = if mover.window.cells.len() > MOST_CELLS_LISTED {
+                self.take_first(at, meter)?
+            } else {
+                self.take_any(at, meter).map(|()| None)?
             };
-            if let Some(step) = allowed().nth(self.random.usize(..allowed().count().max(1))) {
-                mover.window.apply(steps.difference(step), &mut self.state);
-                self.path.push(at);
-                self.differences.extend_from_slice(steps.difference(step));
+            if self.differences.len() > start {
+                mover.window.apply(&self.differences[start..], &mut self.state);
+                self.path.push((at, made));
+                self.resume = (resumed.is_some() || skipped > 64).then_some(at);
                 return Ok(Some(
                     mover
                         .window
@@ -104,18 +110,71 @@ impl<'a> Walker<'a> {
         Ok(None)
     }
 
+    /// Appends the difference that one of a mover's steps makes, if it has a step.
+    fn take_any(&mut self, at: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let mover = &self.stage.movers[at];
+        let steps = self.stepper.steps(self.stage, mover, &self.state)?;
+        if steps.faults() {
+            self.fault.get_or_insert((at, self.path.len()));
+        }
+        let allowed = || {
+            (0..steps.len())
+                .filter(|&step| self.allowed[mover.kind.index()][steps.rule(step).index()])
+        };
+        if let Some(step) = allowed().nth(self.random.usize(..allowed().count().max(1))) {
+            self.differences.extend_from_slice(steps.difference(step));
+        }
+        meter.step(usize::from(steps.len() > 0 || at.is_multiple_of(4)) + steps.len() / 4)
+    }
+
+    /// The same, with the first step of the rules from a random one on. Returns the move too.
+    fn take_first(&mut self, at: usize, meter: &mut Meter) -> Result<Option<Move>, Stop> {
+        let mover: &Mover = &self.stage.movers[at];
+        let rules = self.stage.wiring.spec.kind(mover.kind).rules;
+        self.frame.copy_from(&mover.window.scene.frame);
+        mover.window.load(&self.state, &mut self.frame);
+        meter.step(mover.window.cells.len() / 8)?;
+        let first = self.random.usize(..rules.len().max(1));
+        for id in
+            (first..rules.len()).chain(0..first).filter(|&id| self.allowed[mover.kind.index()][id])
+        {
+            let mut stop_at_step = |arguments: &[Argument], outcome, after: &Frame| match outcome {
+                Outcome::Fired
+                    if mover.window.difference(&self.state, after, &mut self.differences) =>
+                {
+                    Err(Ok(mover.make(RuleId(id as u16), arguments)))
+                }
+                _ => {
+                    self.fault =
+                        self.fault.or((outcome == Outcome::Fault).then_some((at, self.path.len())));
+                    meter.step(usize::from(self.random.u8(..) < 64)).map_err(Err)
+                }
+            };
+            if let Err(ended) =
+                mover.each_step(&rules[id], &mut self.frame, &mut Vec::new(), &mut stop_at_step)
+            {
+                return ended.map(Some);
+            }
+        }
+        Ok(None)
+    }
+
     /// Walks until the meter stops it or every goal is met, and adds a run for each goal that is.
     pub fn hunt(&mut self, meter: &mut Meter, runs: &mut Vec<Run>) -> Result<(), Stop> {
         let stage = self.stage;
         let mut open = stage.goals.clone();
+        // On a large stage the properties are tried only now and then, or they would cost the most.
+        let stride = stage.cost() as usize / 64 + 1;
         for walk in 0u32.. {
-            self.restart([0.0, 0.2, 0.4][walk as usize % 3]);
-            meter.step(10 + stage.movers.len())?;
+            self.restart([0.3, 0.0, 0.2, 0.4][walk as usize % 4]);
+            meter.step(10 + stage.movers.len() / 8)?;
             // Mostly short walks, and now and then one twice as long.
-            let length = ((8 * stage.movers.len()) << (walk / 3 + 1).trailing_zeros()).min(1 << 18);
-            while self.path.len() < length && self.differences.len() < 1 << 22 && !open.is_empty() {
-                let has_moved = self.step(meter)?.is_some();
-                meter.step(stage.cost() as usize / 8)?;
+            let length = ((4 * stage.movers.len()) << (walk / 4 + 1).trailing_zeros()).min(1 << 18);
+            let mut is_over = false;
+            while !is_over {
+                is_over = self.step(meter)?.is_none()
+                    || self.path.len() >= length
+                    || self.differences.len() >= 1 << 22;
                 if let Some((at, steps)) = self.fault.filter(|_| open.contains(&Goal::Fault)) {
                     runs.push(self.run(
                         Goal::Fault,
@@ -124,20 +183,20 @@ impl<'a> Walker<'a> {
                         Some(at),
                     )?);
                 }
-                for watch in stage.watches.iter().filter(|watch| open.contains(&watch.goal)) {
-                    if let Some(tuple) =
-                        self.watcher.hit(stage, watch, &self.state, &mut self.stepper)?
-                    {
-                        runs.push(self.run(watch.goal, tuple, self.path.len(), None)?);
+                if is_over || self.path.len().is_multiple_of(stride) {
+                    meter.step(stage.cost() as usize / 8)?;
+                    for watch in stage.watches.iter().filter(|watch| open.contains(&watch.goal)) {
+                        if let Some(tuple) =
+                            self.watcher.hit(stage, watch, &self.state, &mut self.stepper)?
+                        {
+                            runs.push(self.run(watch.goal, tuple, self.path.len(), None)?);
+                        }
                     }
                 }
                 open.retain(|&goal| runs.iter().all(|run| run.goal != goal));
-                if !has_moved {
-                    break;
+                if open.is_empty() {
+                    return Ok(());
                 }
-            }
-            if open.is_empty() {
-                break;
             }
         }
         Ok(())
@@ -153,13 +212,18 @@ impl<'a> Walker<'a> {
     ) -> Result<Run, Stop> {
         let (stage, mut state, mut moves) = (self.stage, self.initial.state.clone(), Vec::new());
         let mut differences = &self.differences[..];
-        for mover in self.path[..steps].iter().map(|&at| &stage.movers[at]) {
+        for (at, made) in &self.path[..steps] {
+            let mover = &stage.movers[*at];
             let difference = differences.split_off(..mover.window.words.len()).ok_or(NO_REPLAY)?;
-            moves.push(mover.explain(stage, &state, Some(difference))?.ok_or(NO_REPLAY)?);
+            moves.push(
+                made.clone()
+                    .or_else(|| mover.explain(stage, &state, Some(difference)))
+                    .ok_or(NO_REPLAY)?,
+            );
             mover.window.apply(difference, &mut state);
         }
         if let Some(at) = faulting {
-            moves.push(stage.movers[at].explain(stage, &state, None)?.ok_or(NO_REPLAY)?);
+            moves.push(stage.movers[at].explain(stage, &state, None).ok_or(NO_REPLAY)?);
         }
         let run =
             Run::replay(goal, nodes, stage.world(&self.initial.state), &moves).ok_or(NO_REPLAY)?;

@@ -263,7 +263,7 @@ fn hit_among(
             for (at, (cell, field)) in
                 part.record.cells.iter().zip(stage.packing.fields(part.location)).enumerate()
             {
-                frame.set(part.start + at, part.translate(cell, field.get(state)));
+                frame.cells[part.start + at] = part.translate(cell, field.get(state));
             }
         }
         match stepper.pulse.beat(stage.budget()) {

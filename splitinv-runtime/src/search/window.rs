@@ -16,6 +16,7 @@ pub(super) struct Window {
     /// Different for each window of a stage.
     pub id: u32,
     pub scene: Scene,
+    /// In ascending order of address.
     pub cells: Vec<Shown>,
     /// Each word that it touches, in ascending order, with the bits.
     pub words: Vec<(usize, u32)>,
@@ -105,21 +106,24 @@ impl Window {
     /// Fills a frame that has this window's slots.
     pub fn load(&self, state: &[u32], frame: &mut Frame) {
         for shown in &self.cells {
-            frame.set(
-                shown.address,
-                self.scene.parts[shown.part].translate(shown.cell, shown.field.get(state)),
-            );
+            frame.cells[shown.address] =
+                self.scene.parts[shown.part].translate(shown.cell, shown.field.get(state));
         }
     }
 
     /// Appends, for each of the window's words, the bits in which the frame differs from the state.
-    pub fn difference(&self, state: &[u32], frame: &Frame, into: &mut Vec<u32>) {
+    /// Appends nothing, and returns false, if there are none.
+    pub fn difference(&self, state: &[u32], frame: &Frame, into: &mut Vec<u32>) -> bool {
         let start = into.len();
-        into.resize(start + self.words.len(), 0);
-        for shown in &self.cells {
-            let code = self.scene.parts[shown.part].translate(shown.cell, frame.get(shown.address));
-            into[start + shown.word] |= (code ^ shown.field.get(state)) << shown.field.shift;
+        for address in frame.written() {
+            let shown = &self.cells[self.cells.partition_point(|shown| shown.address < address)];
+            let code = self.scene.parts[shown.part].translate(shown.cell, frame.get(address));
+            if code != shown.field.get(state) {
+                into.resize(start + self.words.len(), 0);
+                into[start + shown.word] |= (code ^ shown.field.get(state)) << shown.field.shift;
+            }
         }
+        into.len() > start
     }
 
     #[inline]

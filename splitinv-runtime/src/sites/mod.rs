@@ -180,6 +180,28 @@ impl Sites {
             .find(|&at| self.base(site).inlets[at].face == face)
     }
 
+    /// Whether a base's node is on every link of the network, as the hub of a star is. It looks only
+    /// where there are few sites.
+    pub fn is_on_every_link(&self, base: &Base) -> bool {
+        let is_only_one = self.cohort(base.cohort).size == Count::ONE;
+        let is_it = |site: SiteId| std::ptr::eq(self.base(site), base);
+        // The sites of a cohort of one are cases of one node.
+        let is_same_node = |site: SiteId, node: SiteId| {
+            site == node || (is_only_one && self.base(site).cohort == base.cohort)
+        };
+        self.len() <= 64
+            && self.ids().filter(|&site| is_it(site)).all(|centre| {
+                let leads_only_to_it = |site: SiteId| {
+                    let mut linked =
+                        self.neighbours(site).filter(|(inlet, _)| inlet.face != FaceId::STRANGER);
+                    self.base(site).seats.is_empty()
+                        && linked.all(|(_, from)| is_same_node(from, centre))
+                };
+                (is_only_one || self.population(centre) == 1)
+                    && self.ids().all(|site| is_same_node(site, centre) || leads_only_to_it(site))
+            })
+    }
+
     /// The most neighbours that a node has, in a network that is not abstract.
     pub fn most_neighbours(&self) -> u64 {
         let neighbours = |base: &Base| base.inlets.iter().map(|inlet| u64::from(inlet.count)).sum();
