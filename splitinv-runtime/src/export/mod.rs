@@ -5,6 +5,7 @@ mod html;
 mod itf;
 mod promela;
 mod smt2;
+mod symbolic;
 
 use std::sync::Arc;
 

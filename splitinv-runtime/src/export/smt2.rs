@@ -1,4 +1,0 @@
-use super::*;
-pub(super) fn certificate(_: &Arc<Wiring>, _: &Context) -> Result<Export, ExportError> {
-    todo!()
-}

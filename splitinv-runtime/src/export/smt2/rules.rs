@@ -1,0 +1,127 @@
+//! A role's rules as functions of a local state: the guard, the faults, and each new value.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::census;
+use super::dialect::{Smt, Sort, call, expression, signature};
+use super::roles::{RoleId, Roles, View};
+use crate::budget::Stop;
+use crate::export::symbolic::{
+    Argument, Bounds, Firing, Listing, Pids, Reader, Source, Symbol, Term, Terms, Value, comment,
+    identifier,
+};
+use crate::global::Location;
+use crate::intern::Id;
+use crate::protocol::syntax::{Range, Rule};
+
+/// A definition in the file. Its parameters are symbols of the role's first node.
+#[derive(Debug)]
+pub(super) struct Function {
+    name: String,
+    parameters: Vec<Symbol>,
+}
+
+impl Function {
+    pub fn call(&self, argument: &impl Fn(Symbol) -> String) -> String {
+        call(&self.name, self.parameters.iter().copied().map(argument))
+    }
+}
+
+/// The argument for a link is its position among the view's links at that port.
+#[derive(Debug)]
+pub(super) struct Definition {
+    pub rule: &'static Rule,
+    pub guard: Function,
+    pub guard_faults: Function,
+    pub body_faults: Function,
+    /// The cells that the rule may change, the auxiliary ones among them.
+    pub next: Vec<(Symbol, Function)>,
+}
+
+pub(super) fn define(
+    roles: &Roles<'_>,
+    role: RoleId,
+    out: &mut Source,
+) -> Result<Vec<Definition>, Stop> {
+    let (view, mut definitions) = (&roles.get(role).view, Vec::new());
+    let subjects = [view.node];
+    for (at, rule) in roles.wiring.process(view.node).rules.iter().enumerate() {
+        let mut reader = Reader::new(roles.wiring, &subjects, Pids::Symbols, roles.budget)?;
+        let Some(arguments) = arguments(view, rule, &mut reader.terms) else { continue };
+        let mut firing = reader.fire(rule, arguments)?;
+        update_auxiliary(roles, view, &mut reader, &mut firing);
+
+        out.line(format!("; rule {}", comment(rule.name)))?;
+        let stem = identifier(&role.index().to_string(), at, rule.name);
+        let mut function = |name: String, term, sort| {
+            let listing = Listing::of(&reader.terms, &[term], &Smt(|symbol| roles.name(symbol)));
+            let parameters = listing.symbols.iter().map(|&symbol| roles.name(symbol));
+            let head = signature(&name, parameters, sort);
+            out.line(format!("{head}\n  {})", expression(&listing, sort)))?;
+            Ok::<_, Stop>(Function { name, parameters: listing.symbols })
+        };
+        let guard = function(format!("guard{stem}"), firing.guard, Sort::Bool)?;
+        let guard_faults =
+            function(format!("guard_faults{stem}"), firing.guard_faults, Sort::Bool)?;
+        let body_faults = function(format!("body_faults{stem}"), firing.body_faults, Sort::Bool)?;
+        let mut next = Vec::new();
+        for ((location, at), value) in firing.writes {
+            let cell = Symbol::Cell(location, at);
+            let name = format!("next{stem}.{}", roles.name(cell));
+            next.push((cell, function(name, value, Sort::Int)?));
+        }
+        definitions.push(Definition { rule, guard, guard_faults, body_faults, next });
+    }
+    Ok(definitions)
+}
+
+/// `None` if a parameter ranges over a group without links.
+fn arguments(view: &View, rule: &Rule, terms: &mut Terms) -> Option<Vec<Argument>> {
+    let each = rule.parameters.iter().enumerate().map(|(at, parameter)| match parameter.range {
+        Range::Values(cell, _) => {
+            Some(Argument::Value(terms.symbol(Symbol::Argument(at), Bounds::of(&cell, 0))))
+        }
+        Range::Links(port, _) => {
+            let last = view.links_at(port).count().checked_sub(1)?;
+            let choice = terms.symbol(Symbol::Argument(at), Bounds::between(0, last as i128));
+            let case = |(position, link)| (terms.is(choice, Value::Int(position)), link);
+            Some(Argument::Link((0..).zip(view.links_at(port)).map(case).collect()))
+        }
+    });
+    each.collect()
+}
+
+/// Adds what the step does to the last writers and the censuses. Neither affects the protocol.
+fn update_auxiliary(roles: &Roles<'_>, view: &View, reader: &mut Reader<'_>, firing: &mut Firing) {
+    let (auxiliary, me) = (&roles.layout.auxiliary, reader.pid(view.node));
+    let written: BTreeSet<_> = firing.writes.keys().map(|cell| cell.0).collect();
+    let mut changes = BTreeMap::<usize, Vec<Term>>::new();
+    for location in written {
+        let width = location.record(roles.wiring).cells.len();
+        let before: Vec<_> = (0..width).map(|at| reader.before(location, at)).collect();
+        let after = |at| firing.writes.get(&(location, at)).copied().unwrap_or(before[at]);
+        let (after, terms): (Vec<_>, _) = ((0..width).map(after).collect(), &mut reader.terms);
+        if auxiliary.last_writer && !matches!(location, Location::Node(_)) {
+            let kept: Vec<_> = (0..width).map(|at| terms.equal(before[at], after[at])).collect();
+            let bounds = Bounds::of(&roles.cells(location)[width], roles.wiring.node_count());
+            let (kept, last) =
+                (terms.all(&kept), terms.symbol(Symbol::Cell(location, width), bounds));
+            firing.writes.insert((location, width), terms.choose(kept, last, me));
+        }
+        for (at, census) in roles.layout.censuses().zip(&auxiliary.censuses) {
+            if census::speaks_of(roles, census, location) {
+                let had = census::counts(roles, census, &before, terms);
+                let has = census::counts(roles, census, &after, terms);
+                changes
+                    .entry(at)
+                    .or_default()
+                    .extend((has != had).then(|| terms.subtract(has, had)));
+            }
+        }
+    }
+    for (at, mut summands) in changes.into_iter().filter(|change| !change.1.is_empty()) {
+        let any_count = Bounds::between(0, u64::MAX.into());
+        summands.insert(0, reader.terms.symbol(Symbol::Cell(Location::Shared, at), any_count));
+        firing.writes.insert((Location::Shared, at), reader.terms.sum(&summands));
+    }
+}

@@ -1,0 +1,176 @@
+//! A role's θ as a function of a local state, with one state on each line.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashSet;
+
+use super::dialect::{Sort, all, any, count, is, signature};
+use super::roles::{GroupId, Neighbour, Role, RoleId, Roles};
+use crate::budget::Stop;
+use crate::export::symbolic::{Source, Symbol, Value};
+use crate::global::Location;
+use crate::intern::Id;
+use crate::local::{Local, Sight};
+use crate::protocol::Copies;
+use crate::protocol::syntax::Code;
+
+pub(super) fn name(role: RoleId) -> String {
+    format!("theta{}", role.index())
+}
+
+pub(super) fn define(roles: &Roles<'_>, id: RoleId, out: &mut Source) -> Result<(), Stop> {
+    let role = roles.get(id);
+    let mut theta = Theta { roles, role, values: BTreeMap::new() };
+    let shape = roles.solution.shape(role.theta);
+    let states = roles.solution.fixpoint.closures.states(role.theta).iter();
+    let locals = states.map(|&state| shape.local(roles.layout, state));
+    locals.clone().try_for_each(|local| theta.note_values(&local))?;
+
+    let parameters = role.view.symbols.iter().map(|&symbol| roles.name(symbol));
+    out.line(signature(&name(id), parameters, Sort::Bool))?;
+    let closing = theta.count_neighbours(out)?;
+    out.line("  (or false")?;
+    let (mut written, mut lease, mut bytes) = (HashSet::new(), roles.budget.lease(0)?, 0);
+    for local in locals {
+        roles.budget.check()?;
+        if let Some(state) = theta.state(&local).filter(|state| !written.contains(state)) {
+            out.line(format!("    {state} ; state"))?;
+            bytes += state.len() as u64 + 64;
+            lease.resize(bytes)?;
+            written.insert(state);
+        }
+    }
+    out.line(format!("    false){closing})"))
+}
+
+struct Theta<'a> {
+    roles: &'a Roles<'a>,
+    role: &'a Role,
+    /// For each group of several neighbours, the values that they hold in any state, with the
+    /// name of each one's count.
+    values: BTreeMap<GroupId, BTreeMap<Vec<Code>, String>>,
+}
+
+impl Theta<'_> {
+    fn members(&self, group: GroupId) -> &[Neighbour] {
+        self.role.view.groups.get(&group).map_or(&[], Vec::as_slice)
+    }
+
+    fn note_values(&mut self, local: &Local) -> Result<(), Stop> {
+        for piece in &local.pieces {
+            let group = self.role.groups[piece.bundle];
+            if self.members(group).len() > 1 {
+                let values = self.values.entry(group).or_default();
+                let name = format!("count{}_{}", group.index(), values.len());
+                values.entry(local.cells[piece.cells.clone()].to_vec()).or_insert(name);
+            }
+        }
+        self.roles.budget.check()
+    }
+
+    /// Names each count, and says that no neighbour holds a value that is not counted. Returns
+    /// the parentheses that this leaves open.
+    fn count_neighbours(&self, out: &mut Source) -> Result<&'static str, Stop> {
+        if self.values.is_empty() {
+            return Ok("");
+        }
+        out.line("  (let (")?;
+        for (&group, values) in &self.values {
+            for (value, name) in values {
+                let holders = self.members(group).iter().map(|it| self.holds(it, value));
+                out.line(format!("    ({name} {})", count(holders)))?;
+            }
+        }
+        out.line("  ) (and")?;
+        for (&group, values) in &self.values {
+            for neighbour in self.members(group) {
+                out.line(format!("  {}", any(values.keys().map(|it| self.holds(neighbour, it)))))?;
+            }
+        }
+        Ok("))")
+    }
+
+    /// `None` for an abstract state that the role's number of neighbours rules out.
+    fn state(&self, local: &Local) -> Option<String> {
+        let (view, geometry) =
+            (&self.role.view, &self.roles.solution.shape(self.role.theta).geometry);
+        let mut tests = self.record(Location::Node(view.node), &local.cells[geometry.own.clone()]);
+        tests.extend(self.record(Location::Shared, &local.cells[..geometry.own.start]));
+        for (&link, seat) in view.seats.iter().zip(&geometry.seats) {
+            tests.extend(self.record(Location::Link(link), &local.cells[seat.cells.clone()]));
+        }
+        let mut held = BTreeMap::<GroupId, BTreeMap<&[Code], Copies>>::new();
+        for piece in &local.pieces {
+            let values = held.entry(self.role.groups[piece.bundle]).or_default();
+            let sum = values.entry(&local.cells[piece.cells.clone()]).or_insert(Copies::exactly(0));
+            *sum = Copies {
+                least: sum.least + piece.copies.least,
+                open: sum.open || piece.copies.open,
+            };
+        }
+        for (group, held) in held {
+            let members = self.members(group);
+            let least = held.values().map(|copies| copies.least as usize).sum::<usize>();
+            if least > members.len() || (least < members.len() && held.values().all(|it| !it.open))
+            {
+                return None;
+            }
+            if let [only] = members {
+                tests.extend(held.keys().map(|value| self.holds(only, value)));
+                continue;
+            }
+            tests.extend(self.values[&group].iter().map(|(value, name)| {
+                let copies = held.get(&value[..]).copied().unwrap_or(Copies::exactly(0));
+                format!("({} {name} {})", if copies.open { ">=" } else { "=" }, copies.least)
+            }));
+        }
+        Some(all(tests))
+    }
+
+    /// That the links to a neighbour, and what is seen of it, have this value.
+    fn holds(&self, neighbour: &Neighbour, value: &[Code]) -> String {
+        let (interface, mut tests) = (self.roles.layout.interface(neighbour.face), Vec::new());
+        for (&link, pair) in neighbour.links.iter().zip(&interface.pairs) {
+            tests.extend(self.record(Location::Link(link), &value[pair.cells.clone()]));
+        }
+        let far = Location::Node(neighbour.node);
+        let has = |at: usize, code| {
+            is(&self.roles.name(Symbol::Cell(far, at)), Value::of(&self.roles.cells(far)[at], code))
+        };
+        let sights = interface.sees.iter().zip(&value[interface.sights()]);
+        tests.extend(sights.map(|(&sight, &seen)| match sight {
+            Sight::Cell(cell) => has(cell.index(), seen),
+            Sight::Is(cell, code) if seen == 1 => has(cell.index(), code),
+            Sight::Is(cell, code) => format!("(not {})", has(cell.index(), code)),
+        }));
+        all(tests)
+    }
+
+    /// That a location holds these codes. Of the other members that its `Pid`s name, θ knows only
+    /// which are the same.
+    fn record(&self, location: Location, codes: &[Code]) -> Vec<String> {
+        let me = self.roles.name(Symbol::Id(self.role.view.node));
+        let (mut tests, mut named) = (Vec::new(), BTreeMap::<u32, String>::new());
+        for (at, (cell, &code)) in self.roles.cells(location).iter().zip(codes).enumerate() {
+            let name = self.roles.name(Symbol::Cell(location, at));
+            let is_capped =
+                self.roles.is_census(location, at) && i64::from(code) == cell.scalar.high();
+            tests.push(match cell.member(code) {
+                None if is_capped => format!("(>= {name} {code})"),
+                None => is(&name, Value::of(cell, code)),
+                Some(0) => format!("(= {name} {me})"),
+                Some(member) if named.contains_key(&member) => {
+                    format!("(= {name} {})", named[&member])
+                }
+                Some(member) => {
+                    let apart =
+                        named.values().map(|earlier| format!("(distinct {name} {earlier})"));
+                    let test = all([format!("(other {name} {me})")].into_iter().chain(apart));
+                    named.insert(member, name);
+                    test
+                }
+            });
+        }
+        tests
+    }
+}
