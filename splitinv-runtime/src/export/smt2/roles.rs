@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Lease, Stop};
 use crate::export::symbolic::{Symbol, identifier, prefix};
 use crate::fixpoint::ClosureId;
 use crate::global::Location;
@@ -79,6 +79,7 @@ pub(super) struct Roles<'a> {
     pub budget: &'a Budget,
     roles: Vec<Role>,
     of_class: Vec<RoleId>,
+    lease: Lease,
 }
 
 impl<'a> Roles<'a> {
@@ -89,9 +90,9 @@ impl<'a> Roles<'a> {
     ) -> Result<Self, Stop> {
         let quotient = solution.scope.quotient().expect("the proof is for one network");
         let (fixpoint, layout) = (&solution.fixpoint, solution.fixpoint.layout());
-        let (roles, of_class) = (Vec::new(), Vec::new());
-        let mut all = Self { wiring, solution, quotient, layout, budget, roles, of_class };
-        let (mut known, mut lease, mut bytes) = (HashMap::new(), budget.lease(0)?, 0);
+        let (roles, of_class, lease) = (Vec::new(), Vec::new(), budget.lease(0)?);
+        let mut all = Self { wiring, solution, quotient, layout, budget, roles, of_class, lease };
+        let (mut known, mut bytes) = (HashMap::new(), 0);
         for class in quotient.sites.ids() {
             budget.check()?;
             let node = quotient.representative(class);
@@ -112,7 +113,7 @@ impl<'a> Roles<'a> {
                 all.roles.push(Role { theta, groups, view, population: 0 });
                 RoleId::at(all.roles.len() - 1)
             });
-            lease.resize(bytes)?;
+            all.lease.resize(bytes)?;
             all.roles[role.index()].population += quotient.sites.population(class);
             all.of_class.push(role);
         }

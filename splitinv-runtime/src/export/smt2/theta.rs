@@ -46,8 +46,8 @@ pub(super) fn define(roles: &Roles<'_>, id: RoleId, out: &mut Source) -> Result<
 struct Theta<'a> {
     roles: &'a Roles<'a>,
     role: &'a Role,
-    /// For each group of several neighbours, the values that they hold in any state, with the
-    /// name of each one's count.
+    /// For each group of several neighbours, the values that they hold in any state, each with
+    /// a label.
     values: BTreeMap<GroupId, BTreeMap<Vec<Code>, String>>,
 }
 
@@ -61,8 +61,8 @@ impl Theta<'_> {
             let group = self.role.groups[piece.bundle];
             if self.members(group).len() > 1 {
                 let values = self.values.entry(group).or_default();
-                let name = format!("count{}_{}", group.index(), values.len());
-                values.entry(local.cells[piece.cells.clone()].to_vec()).or_insert(name);
+                let label = format!("{}_{}", group.index(), values.len());
+                values.entry(local.cells[piece.cells.clone()].to_vec()).or_insert(label);
             }
         }
         self.roles.budget.check()
@@ -76,9 +76,10 @@ impl Theta<'_> {
         }
         out.line("  (let (")?;
         for (&group, values) in &self.values {
-            for (value, name) in values {
+            for (value, label) in values {
                 let holders = self.members(group).iter().map(|it| self.holds(it, value));
-                out.line(format!("    ({name} {})", count(holders)))?;
+                out.line(format!("    (some{label} {})", any(holders.clone())))?;
+                out.line(format!("    (count{label} {})", count(holders)))?;
             }
         }
         out.line("  ) (and")?;
@@ -119,9 +120,14 @@ impl Theta<'_> {
                 tests.extend(held.keys().map(|value| self.holds(only, value)));
                 continue;
             }
-            tests.extend(self.values[&group].iter().map(|(value, name)| {
-                let copies = held.get(&value[..]).copied().unwrap_or(Copies::exactly(0));
-                format!("({} {name} {})", if copies.open { ">=" } else { "=" }, copies.least)
+            tests.extend(self.values[&group].iter().map(|(value, label)| {
+                // A solver is far quicker on "none" and "some" if they are not sums.
+                match held.get(&value[..]) {
+                    None => format!("(not some{label})"),
+                    Some(Copies { least: 1, open: true }) => format!("some{label}"),
+                    Some(Copies { least, open: true }) => format!("(>= count{label} {least})"),
+                    Some(Copies { least, open: false }) => format!("(= count{label} {least})"),
+                }
             }));
         }
         Some(all(tests))
