@@ -107,6 +107,7 @@ fn the_whole_language_is_certified() {
     assert_valid(&certificate(&on::<samples::Nested>("ring:2")));
     assert_valid(&certificate(&on::<samples::Turns>("pool:4")));
     assert_valid(&certificate(&samples::keywords()));
+    assert_valid(&certificate(&samples::clubs()));
     assert_valid(&on::<Dining>("line:4").checker().symmetry(false).export(Format::Smt2).unwrap());
 }
 

@@ -55,6 +55,15 @@ protocol! {
 }
 
 protocol! {
+    /// More steps than SPIN parses in one list. Only the last changes anything.
+    protocol Dial;
+    process Turner {
+        var is_last: bool = false;
+        rule turn(to in 0..4000): !is_last => is_last = to == 3999;
+    }
+}
+
+protocol! {
     protocol Wide;
     process Squarer {
         var x: u16 = 2;
@@ -161,6 +170,7 @@ fn spin_agrees_on_the_whole_language() {
     agreed(&on::<samples::Turns>("pool:3"));
     agreed(&on::<Faulty>("pool:2"));
     agreed(&samples::keywords());
+    agreed(&samples::clubs());
     assert_eq!(agreed(&samples::buses()), 16);
 }
 
@@ -169,6 +179,7 @@ fn spin_agrees_on_the_whole_language() {
 fn spins_own_limits_do_not_bind() {
     assert_eq!(agreed(&on::<Long>("pool:2")), 16);
     assert_eq!(agreed(&on::<Relay>("ring:300")), 301);
+    assert_eq!(agreed(&on::<Dial>("pool:1")), 2);
 }
 
 fn refusal<P: Protocol>(topology: &str) -> String {

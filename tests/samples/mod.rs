@@ -116,3 +116,30 @@ pub fn keywords() -> Network<Keywords> {
     }
     builder.build().unwrap()
 }
+
+protocol! {
+    /// `Pid`s on links of three members, which overlap, beside a link of two.
+    pub protocol Clubs;
+    link Club { var chair: Pid = any; var heir: Option<Pid> = None; }
+    link Line { var rung: bool = false; }
+    process Member {
+        var presides: bool = false;
+        port clubs: [Club];
+        port lines: [Line];
+        rule apply(c in clubs): c.heir == None && c.chair != me => c.heir = Some(me);
+        rule preside: clubs.all(|c| c.chair == me) => { presides = true; for l in lines { l.rung = true; } }
+        rule resign(c in clubs): c.chair == me && c.heir.is_some()
+            => { presides = false; c.chair = c.heir.unwrap(); c.heir = None; }
+    }
+    invariant one(a: Member, b: Member) sharing Club: !(a.presides && b.presides);
+    invariant two(a: Member, b: Member, c: Member): !(a.presides && b.presides && c.presides);
+}
+
+pub fn clubs() -> Network<Clubs> {
+    let mut builder = Network::builder();
+    let [a, b, c, d] = [(); 4].map(|()| builder.node::<Member>());
+    builder.link::<Club>([a, b, c].map(|node| (node, "clubs")));
+    builder.link::<Club>([d, c, b].map(|node| (node, "clubs")));
+    builder.link::<Line>([a, b].map(|node| (node, "lines")));
+    builder.build().unwrap()
+}

@@ -33,10 +33,7 @@ pub(super) fn model(wiring: &Arc<Wiring>, context: &Context) -> Result<Export, E
     }
     let mut needs = Needs::default();
     let variables = Variables::of(wiring, &mut needs)?;
-    let mut options = Source::new(&context.budget)?;
-    let mut steps = Steps { wiring, budget: &context.budget, needs: &mut needs, out: &mut options };
-    steps.properties()?;
-    steps.rules()?;
+    let options = Steps::write(wiring, &context.budget, &mut needs)?;
 
     let mut out = Source::new(&context.budget)?;
     header(wiring, variables.bytes(&needs), &mut out)?;

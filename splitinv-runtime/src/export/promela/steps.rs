@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::dialect::{Needs, Promela, flag};
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::export::ExportError;
 use crate::export::symbolic::{
     Argument, Dialect, Firing, Listing, Pids, Reader, Source, Symbol, Term, Terms, Value, comment,
@@ -15,22 +15,43 @@ use crate::protocol::{NodeId, advance};
 
 /// SPIN refuses a `d_step` of 2,048 statements.
 const MOST_STATEMENTS: usize = 2000;
+/// SPIN's parser runs out of stack on a list of some 3,000 options, so later ones nest in `if`s.
+const MOST_OPTIONS: usize = 1000;
 /// Of one property, and of one rule at one node.
 const MOST_INSTANCES: usize = 1 << 16;
 
 pub(super) struct Steps<'a> {
-    pub wiring: &'a Wiring,
-    pub budget: &'a Budget,
-    pub needs: &'a mut Needs,
-    pub out: &'a mut Source,
+    wiring: &'a Wiring,
+    budget: &'a Budget,
+    needs: &'a mut Needs,
+    out: Source,
+    /// How many options there are in all, and in the `if` that is open.
+    written: usize,
+    nested: usize,
 }
 
-impl Steps<'_> {
+impl<'a> Steps<'a> {
+    pub fn write(
+        wiring: &'a Wiring,
+        budget: &'a Budget,
+        needs: &'a mut Needs,
+    ) -> Result<Source, ExportError> {
+        let mut steps =
+            Self { wiring, budget, needs, out: Source::new(budget)?, written: 0, nested: 0 };
+        steps.properties()?;
+        for node in wiring.nodes() {
+            wiring.process(node).rules.iter().try_for_each(|rule| steps.rule(node, rule))?;
+        }
+        steps.close_nest()?;
+        Ok(steps.out)
+    }
+
     /// An assertion changes nothing, so it is checked in every state and adds none.
-    pub fn properties(&mut self) -> Result<(), ExportError> {
+    fn properties(&mut self) -> Result<(), ExportError> {
         for (at, property) in self.wiring.spec.properties.iter().enumerate() {
             let is_sometimes = property.claim == Claim::Sometimes;
             if is_sometimes {
+                self.close_nest()?;
                 self.out.line(format!("#if SOMETIMES == {}", at + 1))?;
             }
             for tuple in self.tuples(property)? {
@@ -42,6 +63,7 @@ impl Steps<'_> {
                 self.assertion(&reader.terms, is_bad, &flag, property.name, &title)?;
             }
             if is_sometimes {
+                self.close_nest()?;
                 self.out.line("#endif")?;
             }
         }
@@ -75,13 +97,6 @@ impl Steps<'_> {
             )));
         }
         Ok(tuples)
-    }
-
-    pub fn rules(&mut self) -> Result<(), ExportError> {
-        for node in self.wiring.nodes() {
-            self.wiring.process(node).rules.iter().try_for_each(|rule| self.rule(node, rule))?;
-        }
-        Ok(())
     }
 
     /// One step for each choice of the parameters.
@@ -208,7 +223,24 @@ impl Steps<'_> {
             let setup = self.assign(&temporaries).join(";\n       ");
             text = format!("{setup};\n       if :: {text} :: else fi; skip");
         }
+        self.make_room()?;
         Ok(self.out.line(format!("  /* {} */\n  :: d_step {{ {text} }}", comment(title)))?)
+    }
+
+    fn make_room(&mut self) -> Result<(), Stop> {
+        self.written += 1;
+        if self.written > MOST_OPTIONS {
+            if self.nested.is_multiple_of(MOST_OPTIONS) {
+                self.close_nest()?;
+                self.out.line("  :: if")?;
+            }
+            self.nested += 1;
+        }
+        Ok(())
+    }
+
+    fn close_nest(&mut self) -> Result<(), Stop> {
+        if std::mem::take(&mut self.nested) > 0 { self.out.line("  fi") } else { Ok(()) }
     }
 
     fn list(&mut self, terms: &Terms, roots: &[Term], name: &str) -> Result<Listing, ExportError> {
