@@ -26,12 +26,19 @@ pub(crate) fn prepare(
 ) -> Result<Solution, Stop> {
     let reduction = if context.symmetry { Reduction::Coarsest } else { Reduction::None };
     let scope = Scope::Exact(Arc::new(Quotient::new(wiring, reduction, &context.budget)?));
-    let lens = Lens {
-        auxiliary: Auxiliary::default(),
-        cap: Cap::needed(wiring.spec).0 + 1,
-        user_abstraction,
-    };
-    Solution::prepare(scope, lens, Turn::UNLIMITED, context)
+    prepare_on(scope, user_abstraction, Turn::UNLIMITED, context)
+}
+
+/// The fixpoint of a scope without auxiliary state, set up and not yet solved.
+pub(crate) fn prepare_on(
+    scope: Scope,
+    user_abstraction: bool,
+    turn: Turn,
+    context: &Context,
+) -> Result<Solution, Stop> {
+    let cap = Cap::needed(scope.sites().spec).0 + u32::from(scope.quotient().is_some());
+    let lens = Lens { auxiliary: Auxiliary::default(), cap, user_abstraction };
+    Solution::prepare(scope, lens, turn, context)
 }
 
 impl Solution {
@@ -112,18 +119,9 @@ fn solve(target: &Target, context: &Context, thetas: &mut Thetas) -> Result<(), 
     let mut solutions = match target {
         Target::Network(wiring) => vec![prepare(wiring, thetas.is_abstract, context)?],
         Target::Family(members) => {
-            let lens = Lens {
-                auxiliary: Auxiliary::default(),
-                cap: Cap::needed(members.spec).0,
-                user_abstraction: thetas.is_abstract,
-            };
             let prepare = |sites| {
-                Solution::prepare(
-                    Scope::Stratum(Arc::new(sites)),
-                    lens.clone(),
-                    Turn::UNLIMITED,
-                    context,
-                )
+                let scope = Scope::Stratum(Arc::new(sites));
+                prepare_on(scope, thetas.is_abstract, Turn::UNLIMITED, context)
             };
             strata(members.spec, members.family, &context.budget)?
                 .into_iter()

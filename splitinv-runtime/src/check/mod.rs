@@ -15,7 +15,7 @@ pub(crate) use explore::explore;
 pub(crate) use family::Members;
 pub(crate) use findings::{Conclusion, Figures, Findings, Proof, Target, Thetas};
 pub use findings::{Method, Verdict};
-pub(crate) use invariant::{invariant, prepare};
+pub(crate) use invariant::{invariant, prepare, prepare_on};
 pub(crate) use network::Means;
 
 use crate::budget::{Budget, Limits};

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 pub use invariant::{LocalState, SplitInvariant};
-pub(crate) use text::{Text, grouped};
+pub(crate) use text::{Text, counted, grouped};
 pub use trace::{GlobalState, Step, Trace};
 
 use crate::check::{Conclusion, Figures, Findings, Method, Thetas, Verdict};
