@@ -3,7 +3,9 @@
 mod dot;
 mod html;
 mod itf;
+mod overview;
 mod promela;
+mod region;
 mod smt2;
 
 use std::sync::Arc;

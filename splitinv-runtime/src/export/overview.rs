@@ -1,0 +1,122 @@
+//! What the pictures have in common: the symmetry classes, how to draw them, and θ within bounds.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::region::{Region, Room};
+use crate::budget::Stop;
+use crate::check::{self, Context};
+use crate::meter::Turn;
+use crate::network::Wiring;
+use crate::report::{counted, grouped};
+use crate::sites::{FaceId, SiteId, Sites};
+use crate::solution::{Scope, Solution};
+use crate::symmetry::{Quotient, Reduction};
+
+/// A picture with more nodes or classes, or more lines between them, cannot be read.
+const PICTURE: Room = Room { nodes: 400, links: 1200 };
+const EXCERPT: Room = Room { nodes: 60, links: 240 };
+
+const MOST_SORTED: u64 = 4_000_000;
+const TOO_MANY_TO_SORT: Stop = Stop::TooLarge(
+    "a picture sorts at most 4,000,000 nodes and links into classes; name a smaller network",
+);
+
+/// About a second. A θ that takes longer is far too large to look at.
+const THETA_TURN: Turn = Turn(20_000_000);
+const THETA_TOO_LARGE: Stop = Stop::TooLarge(
+    "θ takes over the 20,000,000 steps of work that a picture gets; `invariant` has no such limit",
+);
+
+pub(super) fn classes(wiring: &Arc<Wiring>, context: &Context) -> Result<Arc<Quotient>, Stop> {
+    let is_formula = context.symmetry && wiring.symmetric_orbits().is_some();
+    if !is_formula && u64::from(wiring.node_count()) + wiring.link_count() > MOST_SORTED {
+        return Err(TOO_MANY_TO_SORT);
+    }
+    context.budget.check()?;
+    let reduction = if context.symmetry { Reduction::Coarsest } else { Reduction::None };
+    Quotient::new(wiring, reduction, &context.budget).map(Arc::new)
+}
+
+/// The strongest split invariant, unless it is too large for a picture.
+pub(super) fn theta(
+    scope: Scope,
+    user_abstraction: bool,
+    context: &Context,
+) -> Result<Solution, Stop> {
+    let mut solution =
+        check::prepare_on(scope, user_abstraction, THETA_TURN, context).map_err(with_limit)?;
+    solution.fixpoint.solve().map_err(with_limit)?;
+    Ok(solution)
+}
+
+/// Names the limit, if what ran out is the turn of a [`theta`].
+pub(super) fn with_limit(stop: Stop) -> Stop {
+    if stop == Stop::TURN_OVER { THETA_TOO_LARGE } else { stop }
+}
+
+/// The most that a picture can show of a network.
+pub(super) enum Overview {
+    Nodes(Region),
+    /// The quotient: one node for each class.
+    Classes(Vec<Adjacency>),
+}
+
+/// Two classes that hold neighbours, or one class twice.
+pub(super) struct Adjacency {
+    pub classes: [SiteId; 2],
+    /// What a node of each class has in the other, such as `2 × forks`. A loop has only the first.
+    pub ends: [Vec<String>; 2],
+}
+
+impl Overview {
+    pub fn new(wiring: &Wiring, quotient: Option<&Quotient>) -> Self {
+        let fits = |sites: &&Sites| {
+            sites.len() <= PICTURE.nodes && sites.targets.len() <= 2 * PICTURE.links
+        };
+        match quotient.map(|quotient| &*quotient.sites).filter(fits) {
+            _ if PICTURE.holds(wiring) => Self::Nodes(Region::whole(wiring)),
+            Some(sites) => Self::Classes(adjacencies(sites)),
+            None => Self::Nodes(Region::opening(wiring, EXCERPT)),
+        }
+    }
+
+    /// A sentence on what is drawn in place of the whole network.
+    pub fn caveat(&self, wiring: &Wiring) -> Option<String> {
+        let limit = format!(
+            "a picture holds {} nodes and {} links",
+            PICTURE.nodes,
+            grouped(PICTURE.links as u64)
+        );
+        match self {
+            Self::Nodes(region) if region.is_whole(wiring) => None,
+            Self::Nodes(region) => Some(format!(
+                "This is a part of {} around node {}, as {limit}.",
+                counted(region.nodes.len() as u64, "node"),
+                wiring.label(crate::NodeId(0))
+            )),
+            Self::Classes(_) => {
+                Some(format!("This is the quotient, with one circle for each class, as {limit}."))
+            }
+        }
+    }
+}
+
+fn adjacencies(sites: &Sites) -> Vec<Adjacency> {
+    let mut pairs = BTreeMap::<_, [Vec<String>; 2]>::new();
+    for site in sites.ids() {
+        for (inlet, other) in sites.neighbours(site) {
+            let ends = pairs.entry([site.min(other), site.max(other)]).or_default();
+            let phrase = format!("{} × {}", grouped(inlet.count.into()), ports(sites, inlet.face));
+            ends[usize::from(site > other)].push(phrase);
+        }
+    }
+    pairs.into_iter().map(|(classes, ends)| Adjacency { classes, ends }).collect()
+}
+
+/// The near side's ports in a face, such as `left+right`.
+pub(super) fn ports(sites: &Sites, face: FaceId) -> String {
+    let face = sites.faces.get(face);
+    let names = face.joints.iter().map(|joint| sites.spec.port(face.kinds.0, joint.ports.0).name);
+    names.collect::<Vec<_>>().join("+")
+}
