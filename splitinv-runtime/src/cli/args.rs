@@ -124,6 +124,7 @@ pub(super) struct Theta {
 }
 
 #[derive(Args)]
+#[group(skip)]
 pub(super) struct Export {
     /// What to write
     #[arg(long)]
