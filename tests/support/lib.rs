@@ -4,3 +4,5 @@
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/language.md")]
 struct LanguageReference;
+
+pub mod names;

@@ -23,6 +23,7 @@ const MOST_CHARACTERS: usize = 200;
 
 pub(super) fn network(wiring: &Arc<Wiring>, context: &Context) -> Result<Export, ExportError> {
     let quotient = overview::classes(wiring, context)?;
+    context.budget.check()?;
     let overview = Overview::new(wiring, Some(&quotient));
     let heading = format!("{} on {}", wiring.spec.name, wiring.title);
     let size = format!(

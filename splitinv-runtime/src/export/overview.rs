@@ -33,7 +33,6 @@ pub(super) fn classes(wiring: &Arc<Wiring>, context: &Context) -> Result<Arc<Quo
     if !is_formula && u64::from(wiring.node_count()) + wiring.link_count() > MOST_SORTED {
         return Err(TOO_MANY_TO_SORT);
     }
-    context.budget.check()?;
     let reduction = if context.symmetry { Reduction::Coarsest } else { Reduction::None };
     Quotient::new(wiring, reduction, &context.budget).map(Arc::new)
 }
@@ -91,12 +90,12 @@ impl Overview {
         match self {
             Self::Nodes(region) if region.is_whole(wiring) => None,
             Self::Nodes(region) => Some(format!(
-                "This is a part of {} around node {}, as {limit}.",
+                "Only {} around node {} are drawn, as {limit}.",
                 counted(region.nodes.len() as u64, "node"),
                 wiring.label(crate::NodeId(0))
             )),
             Self::Classes(_) => {
-                Some(format!("This is the quotient, with one circle for each class, as {limit}."))
+                Some(format!("The quotient is drawn, with one node for each class, as {limit}."))
             }
         }
     }

@@ -9,7 +9,7 @@ use crate::protocol::NodeId;
 /// A node with more links than this is a hub, whose links are not looked through.
 const MOST_SCANNED_LINKS: usize = 4096;
 /// Past this degree, a node's neighbours would crowd out the nodes that a run is about.
-const MOST_BYSTANDERS: usize = 8;
+const MOST_BYSTANDERS: usize = 4;
 
 /// How much an export has room for.
 #[derive(Clone, Copy)]

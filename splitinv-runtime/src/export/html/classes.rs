@@ -21,9 +21,11 @@ use crate::solution::{Describer, Scope, Solution, TransitionGraph};
 /// The page holds this many different θs, and this many states of each.
 const MOST_THETAS: usize = 32;
 const MOST_ROWS: usize = 128;
-/// Transitions are worked out for a θ up to this size, and drawn between this many of its states.
+/// Transitions are worked out for a θ up to this size.
 const MOST_GRAPHED: usize = 5000;
-const MOST_DRAWN: usize = 40;
+/// A graph is drawn whole up to this many states, and else only this many near its start.
+const MOST_DRAWN: usize = 48;
+const EXCERPT: usize = 16;
 
 pub(super) fn describe(target: &Target, context: &Context) -> Value {
     match target {
@@ -96,8 +98,7 @@ fn of_family(members: Members, context: &Context) -> Value {
                     classes.extend((!classes.contains(&class)).then_some(class));
                 }
             }
-            "Each node of each member falls under one of these abstract nodes, whose θ holds its own."
-                .to_owned()
+            "These abstract nodes stand for all the nodes of all the members.".to_owned()
         }
         Err(stop) => format!("The abstract nodes and their θ are left out, as {stop}."),
     };
@@ -105,7 +106,7 @@ fn of_family(members: Members, context: &Context) -> Value {
     json!({
         "summary": summary,
         "picture": sample.as_ref().map(|it| picture::of_region(it, &Region::whole(it), |_| None)),
-        "caveat": sample.map(|it| format!("This is {}, one member of the family.", it.title)),
+        "caveat": sample.map(|it| format!("The picture is of one member, {}.", it.title)),
         "classes": classes,
         "thetas": gallery.thetas,
     })
@@ -222,10 +223,11 @@ fn drawing(graph: &TransitionGraph) -> Value {
         rest.iter().take_while(move |it| it.from() == state)
     };
     let (mut order, mut next) = (Vec::from_iter(graph.initial().iter().copied()), 0);
-    order.truncate(MOST_DRAWN);
+    let most = if graph.states().len() <= MOST_DRAWN { MOST_DRAWN } else { EXCERPT };
+    order.truncate(most);
     while let Some(&state) = order.get(next) {
         for transition in leaving(state) {
-            if order.len() < MOST_DRAWN && !order.contains(&transition.to()) {
+            if order.len() < most && !order.contains(&transition.to()) {
                 order.push(transition.to());
             }
         }

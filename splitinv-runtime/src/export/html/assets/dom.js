@@ -64,7 +64,7 @@ function arrowhead(from, tip) {
 /** Gives an element the colour with this number. Hues a golden angle apart stay distinct for longest. */
 function tint(element, number) {
   element.classList.toggle('tinted', number != null);
-  if (number != null) element.style.setProperty('--hue', (250 + number * 137.508) % 360);
+  if (number != null) element.style.setProperty('--hue', (235 + number * 222.492) % 360);
   return element;
 }
 

@@ -26,14 +26,17 @@ function layOutInLayers(states, edges) {
     });
   }
   untangle(layers);
-  for (let round = 0; round < 60; round++) {
+  for (let round = 0; round < 200; round++) {
     (round % 2 ? layers.toReversed() : layers).forEach(settle);
+  }
+  for (let round = 0; round < 3; round++) {
+    for (const edge of edges) straighten(edge.chain, layers);
   }
   let top = 0;
   for (const layer of layers) {
     const depth = most(layer, (it) => it.height);
     layer.forEach((box) => Object.assign(box, { y: top + depth / 2, depth }));
-    top += depth + Math.min(46, 18 + 2 * layer.length);
+    top += depth + Math.min(46, 16 + 2 * layer.length);
   }
 }
 
@@ -61,14 +64,15 @@ function crossingsBelow(layer) {
   return ends.reduce((sum, end, at) => sum + ends.slice(0, at).filter((earlier) => earlier > end).length, 0);
 }
 
+/** How far apart the middles of two boxes side by side must be. */
+const spacing = (left, right) => (left.width + right.width) / 2 + (left.after ?? 0) + (right.before ?? 0) + 14;
+
 /** Moves a layer's boxes as near to their neighbours as their order and widths allow. */
 function settle(layer) {
   const blocks = [];
-  let offset = 0;
-  for (const box of layer) {
+  layer.forEach((box, at) => {
     const near = [...box.above, ...box.below];
-    box.offset = offset + box.width / 2 + (box.before ?? 0);
-    offset = box.offset + box.width / 2 + (box.after ?? 0) + 16;
+    box.offset = at && layer[at - 1].offset + spacing(layer[at - 1], box);
     let block = { boxes: [box], shift: (near.length ? mean(near, (it) => it.x) : box.x) - box.offset };
     // Boxes that would overlap move as one.
     while (blocks.length && blocks.at(-1).shift > block.shift) {
@@ -77,7 +81,28 @@ function settle(layer) {
       block = { boxes, shift: (last.shift * last.boxes.length + block.shift * block.boxes.length) / boxes.length };
     }
     blocks.push(block);
-  }
+  });
   blocks.forEach(({ boxes, shift }) => boxes.forEach((box) => (box.x = box.offset + shift)));
+}
+
+/** Lines up as long runs of a chain's boxes as the boxes beside them allow. */
+function straighten(chain, layers) {
+  const runs = [];
+  for (const box of chain) {
+    const at = layers[box.layer].indexOf(box);
+    const [left, right] = [layers[box.layer][at - 1], layers[box.layer][at + 1]];
+    const low = left ? left.x + spacing(left, box) : -Infinity;
+    const high = right ? right.x - spacing(box, right) : Infinity;
+    const run = runs.at(-1);
+    if (run && low <= run.high && run.low <= high) {
+      Object.assign(run, { boxes: [...run.boxes, box], low: Math.max(low, run.low), high: Math.min(high, run.high) });
+    } else {
+      runs.push({ boxes: [box], low, high });
+    }
+  }
+  for (const { boxes, low, high } of runs) {
+    const x = Math.max(low, Math.min(high, mean(boxes, (it) => it.x)));
+    boxes.forEach((box) => (box.x = x));
+  }
 }
 

@@ -120,17 +120,17 @@ function levelled(points) {
   return points.map((it) => ({ x: it.x * cos + it.y * sin, y: it.y * cos - it.x * sin }));
 }
 
+const overlap = (a, b) =>
+  Math.abs(a.x - b.x) < (a.width + b.width) / 2 + 6 && Math.abs(a.y - b.y) < (a.height + b.height) / 2 + 6;
+
 /** Pushes apart the boxes that overlap. */
 function separate(boxes) {
   for (let round = 0, hasMoved = true; hasMoved && round < 80; round++) {
     hasMoved = false;
     boxes.forEach((a, at) => {
-      for (const b of boxes.slice(0, at)) {
-        const [dx, dy] = [Math.abs(a.x - b.x), Math.abs(a.y - b.y)];
-        if (dx < (a.width + b.width) / 2 + 6 && dy < (a.height + b.height) / 2 + 6) {
-          pull(a, b, Math.hypot(dx, dy) + 5, 1);
-          hasMoved = true;
-        }
+      for (const b of boxes.slice(0, at).filter((it) => overlap(a, it))) {
+        pull(a, b, Math.hypot(a.x - b.x, a.y - b.y) + 5, 1);
+        hasMoved = true;
       }
     });
   }

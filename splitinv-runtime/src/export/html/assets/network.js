@@ -26,7 +26,7 @@ function freeAngle(node) {
  * on each link. Returns the room that a link has, across and down.
  */
 function arrange(picture, nodes, tags) {
-  const gap = picture.links.some((link) => link.isDirected) ? 34 : 24;
+  const gap = picture.links.some((link) => link.isDirected) || nodes.length <= 16 ? 36 : 24;
   const onLines = tags.filter((_, at) => picture.links[at].members.length > 1);
   const room = (side) => most(nodes, (it) => it[side]) + Math.max(0, most(onLines, (it) => it[side])) + gap;
   const unit = { x: room('width'), y: room('height') + (onLines.some((it) => it.height) ? 10 : 0) };
@@ -39,10 +39,10 @@ function arrange(picture, nodes, tags) {
   const boxes = [...nodes, ...hubs.map((at) => tags[at])];
   const points = regular ?? springs(boxes.length, pairs);
   // A hub needs a whole link's room to each leaf, and lines that cross need more.
-  const isCrossed = !regular || (picture.shape.name === 'circle' && pairs.length > 3);
+  const isCrossed = (!regular || picture.shape.name === 'circle') && pairs.length > boxes.length;
   const radius = Math.hypot(points.at(-1).x, points.at(-1).y);
   const isSpoked = picture.shape.name === 'star' || (picture.shape.name === 'circle' && !pairs.length);
-  const stretch = isSpoked && radius ? Math.max(1 / radius, 0.7) : isCrossed ? 1.35 : 1;
+  const stretch = isSpoked && radius ? Math.max(1.1 / radius, 0.8) : isCrossed ? 1.35 : 1;
   if (!['line', 'tree', 'mesh', 'torus'].includes(picture.shape.name)) unit.y = Math.max(unit.y, 0.8 * unit.x);
   boxes.forEach((box, at) => Object.assign(box, { x: points[at].x * unit.x * stretch, y: points[at].y * unit.y * stretch }));
   separate(boxes);
@@ -63,10 +63,13 @@ function wrapAround(a, b, tag, unit) {
   return { ends, paths: [segment(a, ends[0], 'wraps'), segment(ends[1], b, 'wraps')], from: ends[1] };
 }
 
-/** A line between two nodes. The `bend` sets parallel links apart. */
-function curve(a, b, tag, bend, share) {
+/** A line between two nodes. The `bend` sets parallel links apart, and the tag keeps clear of `obstacles`. */
+function curve(a, b, tag, bend, obstacles) {
   const control = along(between(a, b, 0.5), Math.atan2(b.y - a.y, b.x - a.x) + Math.PI / 2, bend);
-  Object.assign(tag, between(between(a, control, share), between(control, b, share), share));
+  const spots = [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74].map((share) =>
+    ({ ...tag, ...between(between(a, control, share), between(control, b, share), share) }));
+  const isClear = (spot) => !tag.width || !obstacles.some((it) => overlap(spot, it));
+  obstacles.push(Object.assign(tag, spots.find(isClear) ?? spots[0]));
   return { paths: [svg('path', { d: `M${a.x} ${a.y}Q${control.x} ${control.y} ${b.x} ${b.y}` })], from: control };
 }
 
@@ -74,7 +77,7 @@ function loop(node, tag) {
   const angle = freeAngle(node);
   const reach = Math.hypot(node.width * Math.cos(angle), node.height * Math.sin(angle)) / 2;
   const [out, back] = [-0.55, 0.55].map((turn) => along(node, angle + turn, 1.6 * reach + 50));
-  Object.assign(tag, along(node, angle, reach + 38 + (Math.abs(Math.cos(angle)) * tag.width) / 2));
+  Object.assign(tag, along(node, angle, 1.05 * reach + 36 + tag.height / 2 + (Math.abs(Math.cos(angle)) * tag.width) / 2));
   return { paths: [svg('path', { d: `M${node.x} ${node.y}C${out.x} ${out.y} ${back.x} ${back.y} ${node.x} ${node.y}` })] };
 }
 
@@ -82,6 +85,7 @@ function loop(node, tag) {
 function route(picture, nodes, tags, unit) {
   const key = (link) => [...link.members].sort().join();
   const parallel = Map.groupBy(picture.links.filter((link) => !link.isBox), key);
+  const obstacles = [...nodes];
   return picture.links.map((link, at) => {
     const [members, tag] = [link.members.map((member) => nodes[member]), tags[at]];
     const [a, b] = members;
@@ -94,13 +98,11 @@ function route(picture, nodes, tags, unit) {
       return { paths: members.map((member) => segment(member, tag)) };
     }
     if (a === b) return loop(a, tag);
-    if (picture.shape.name === 'torus') return wrapAround(a, b, tag, unit) ?? curve(a, b, tag, 0, 0.5);
+    if (picture.shape.name === 'torus') return wrapAround(a, b, tag, unit) ?? curve(a, b, tag, 0, obstacles);
     const twins = parallel.get(key(link));
     const side = link.members[0] < link.members[1] ? 1 : -1;
     const bend = side * (twins.indexOf(link) - (twins.length - 1) / 2) * (50 + 2 * tag.height);
-    // The diagonals of a complete graph cross at their middles.
-    const isDiagonal = picture.shape.name === 'circle' && 2 * Math.abs(link.members[0] - link.members[1]) === nodes.length;
-    return curve(a, b, tag, bend, isDiagonal && nodes.length > 2 ? 0.33 : 0.5);
+    return curve(a, b, tag, bend, obstacles);
   });
 }
 
@@ -151,27 +153,26 @@ const boxFor = (lines) => ({ width: lines.length && textWidth(lines) + 14, heigh
 /** The network coloured by class. A click on a node calls `choose` with its class. */
 function drawClasses(picture, choose) {
   const isCrowded = picture.nodes.length > 80;
-  const hasKinds = picture.nodes.some((node) => node.process !== picture.nodes[0].process);
-  const nodeLines = picture.nodes.map((node) => {
-    if (!node.population) return isCrowded ? [] : [clip(node.name, 14)];
-    return isCrowded ? [] : [hasKinds || picture.nodes.length < 4 ? node.process : [], counted(node.population, 'node')].flat();
+  const isSparse = picture.links.length <= 12;
+  const nodeLines = picture.nodes.map(({ name, process, population }) => {
+    if (isCrowded) return [];
+    if (!population) return [clip(name, 14)];
+    if (!isSparse) return [`${grouped(population)}×`];
+    return [`${process} ${clip(name, 14)}`, population > 1 ? `and ${grouped(population - 1)} more` : []].flat();
   });
   const ends = (link) => link.ends.filter((end) => end.length).map((end) => end.join(', '));
   const tagLines = picture.links.map((link) => {
     if (link.isBox) return [link.type];
-    if (!link.ends || picture.links.length > 12) return [];
+    if (!link.ends || !isSparse) return [];
     const [a, b] = link.members.map((member) => picture.nodes[member].name);
     return a === b ? ends(link) : ends(link).map((end, at) => `${clip(at ? b : a, 14)} has ${end}`);
   });
-  if (picture.shape.name === 'quotient' && picture.links.length <= 12) {
-    picture.nodes.forEach((node, at) => nodeLines[at].push(`like ${clip(node.name, 14)}`));
-  }
   const round = (lines) => {
     const height = lines.length ? lines.length * LINE + 19 : 18;
     return { width: Math.max(height, textWidth(lines) + (lines.length > 1 ? 34 : 18)), height, isRound: true };
   };
   const sizes = { nodes: nodeLines.map(round), tags: tagLines.map(boxFor), shared: boxFor(['shared']) };
-  const label = `A network of ${counted(picture.nodes.length, picture.shape.name === 'quotient' ? 'circle' : 'node')}, coloured by class`;
+  const label = `A picture of ${counted(picture.nodes.length, 'node')} and ${counted(picture.links.length, 'link')}`;
   const drawn = drawNetwork(picture, sizes, { label, smallest: isCrowded ? 0.15 : 0.5 });
   picture.nodes.forEach((node, at) => {
     const title = `${node.population ? `${counted(node.population, 'node')} like node` : 'Node'} ${node.name} (${node.process})`;

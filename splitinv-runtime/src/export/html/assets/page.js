@@ -42,7 +42,10 @@ function structure({ structure: { summary, picture, caveat, classes, thetas }, p
     drawn?.nodes.forEach((node, position) => node.classList.toggle('chosen', classes.length > 1 && picture.nodes[position].class === at));
     refill(details, html('h3', {}, className(classes[at])), classes[at].thetas.map((entry) => thetaPanel(entry, thetas, classes[at].first)));
     // A graph that is wider than the page opens at its initial state.
-    details.querySelectorAll('.canvas').forEach((pane) => reveal(pane, pane.querySelector('.initial')));
+    details.querySelectorAll('.canvas').forEach((pane) => {
+      const { left, width } = pane.querySelector('.initial').getBoundingClientRect();
+      pane.scrollLeft = left + width / 2 - innerWidth / 2;
+    });
   }
 
   const isRefined = properties.some((property) => property.method === 'refinement');
@@ -54,7 +57,7 @@ function structure({ structure: { summary, picture, caveat, classes, thetas }, p
         drawn && html('div', { class: 'stage' }, drawn.canvas),
         classes.length > 0 && html('div', { class: 'side' }, html('h3', {}, 'Show θ of'), list))),
     classes.length > 0 && html('section', { id: 'theta' },
-      html('h2', {}, 'The split invariant'),
+      html('h2', {}, 'The strongest split invariant'),
       note(`θ holds each local state that a node reaches by its own steps and by interference from others.${isRefined ? ' It is shown without the auxiliary state that refinement added.' : ''}`),
       details),
   ];

@@ -4,7 +4,7 @@
 function stateLines(fields, values) {
   const lines = fields.flatMap((field, at) => {
     const counts = values[at].split(/(?<=\}), /);
-    return values[at].includes(' × {') ? counts.map((count) => count.replace(/[{}]/g, '')) : brief(field, values[at], at === 0);
+    return values[at].includes(' × {') ? counts.map((count) => count.replace(/[{}]/g, '').replace(/([^\s:]+): (true|false)\b/g, (_, name, value) => brief(name, value))) : brief(field, values[at], at === 0);
   });
   const shown = lines.length > 8 ? [...lines.slice(0, 7), '…'] : lines;
   return shown.length ? shown.map((line) => clip(line, 36)) : ['no variables'];
@@ -37,21 +37,33 @@ function anchor(state, side, next) {
   return { x, y: state.y + (side === 'below' ? state.height : -state.height) / 2 };
 }
 
+/** A smooth path down through the points, which never swings wide of them. */
+function spline(points) {
+  const slope = (a, b) => (a && b ? (b.x - a.x) / (b.y - a.y) : 0);
+  const tangents = points.map((point, at) => {
+    const [before, after] = [slope(points[at - 1], point), slope(point, points[at + 1])];
+    return before * after > 0 ? (2 * before * after) / (before + after) : 0;
+  });
+  const curves = points.slice(1).map((to, at) => {
+    const [from, reach] = [points[at], (to.y - points[at].y) * 0.45];
+    return `C${from.x + tangents[at] * reach} ${from.y + reach} ${to.x - tangents[at + 1] * reach} ${to.y - reach} ${to.x} ${to.y}`;
+  });
+  return `M${points[0].x} ${points[0].y}${curves.join('')}`;
+}
+
 function drawEdge({ upper, lower, chain, goesDown, goesUp }) {
   const [start, end] = [anchor(upper, 'below', chain[0]), anchor(lower, 'above', chain.at(-1))];
-  // The line runs straight through each layer, and bends only between layers.
-  const runs = [
-    [start.x, start.y, upper.y + upper.depth / 2 + (goesUp ? 6 : 0)],
-    ...chain.map((box) => [box.x, box.y - box.depth / 2, box.y + box.depth / 2]),
-    [end.x, lower.y - lower.depth / 2 - (goesDown ? 6 : 0), end.y],
+  // The line runs straight through each layer of states, and into each arrowhead.
+  const through = ({ x, y, depth, layer }) => (layer % 2 ? { x, y } : [{ x, y: y - depth / 2 }, { x, y: y + depth / 2 }]);
+  const points = [
+    start,
+    { x: start.x, y: upper.y + upper.depth / 2 + (goesUp ? 6 : 1) },
+    ...chain.flatMap(through),
+    { x: end.x, y: lower.y - lower.depth / 2 - (goesDown ? 6 : 1) },
+    end,
   ];
-  const d = runs.map(([x, top, bottom], at) => {
-    if (!at) return `M${x} ${top}V${bottom}`;
-    const [lastX, , lastY] = runs[at - 1];
-    return `C${lastX} ${(lastY + top) / 2} ${x} ${(lastY + top) / 2} ${x} ${top}V${bottom}`;
-  });
   return [
-    svg('path', { d: d.join('') }),
+    svg('path', { d: spline(points) }),
     goesDown && arrowhead({ x: end.x, y: end.y - 1 }, end),
     goesUp && arrowhead({ x: start.x, y: start.y + 1 }, start),
   ];
@@ -71,7 +83,7 @@ function drawLoop({ upper: state, label, isInterference }) {
 function drawTransitions({ fields, graph }) {
   const states = graph.states.map((state) => {
     const lines = stateLines(fields, state.values);
-    return { ...state, lines, width: textWidth(lines) + 24, height: lines.length * LINE + 14 };
+    return { ...state, lines, before: 10, width: textWidth(lines) + 24, height: lines.length * LINE + 14 };
   });
   const edges = bundleEdges(states, graph.transitions);
   const isLoop = (edge) => edge.upper === edge.lower;
@@ -106,7 +118,7 @@ function drawTransitions({ fields, graph }) {
     card(state, 8), textLines(state.lines),
     svg('text', { class: 'number', x: -state.width / 2 - 2, y: -state.height / 2 - 3 }, state.row + 1));
   });
-  const boxes = [...states, ...edges.flatMap((edge) => edge.chain ?? edge.label)];
+  const boxes = [...states, ...edges.flatMap((edge) => edge.chain ?? { ...edge.label, width: edge.label.width + 8 })];
   return canvas(boxes, { label: 'The transition graph', role: 'group', smallest: 0.62 }, paths, labels, cards);
 }
 

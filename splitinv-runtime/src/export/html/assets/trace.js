@@ -1,5 +1,7 @@
 // A run to step through. Position 0 is the first state, and position n the state after step n.
 
+const MOST_LINES = 5;
+
 /** The values of each place (the nodes, the links and then `shared`) at a position. */
 function valuesAt(trace, position) {
   const values = trace.places.map((place) => place.start);
@@ -16,11 +18,11 @@ function drawRun(trace) {
   const history = places.map((place) => [place.start]);
   trace.steps.forEach((step) => step.writes.forEach((write) => history[write.place].push(write.values)));
 
-  const heading = (at) => (at === sharedAt ? 'shared' : picture.nodes[at]?.name ?? (picture.links[at - nodeCount].isBox ? picture.links[at - nodeCount].type : null));
-  const MOST_LINES = 5;
+  const boxTypes = picture.links.map((link) => (link.isBox ? link.type : null));
+  const headings = [...picture.nodes.map((node) => node.name), ...boxTypes, 'shared'];
   const lines = (at, values) => {
     const all = values.map((value, variable) => clip(brief(places[at].variables[variable], value, variable === 0 && at !== sharedAt), 24));
-    return [heading(at) == null ? [] : clip(heading(at), 16), all.length > MOST_LINES ? [...all.slice(0, MOST_LINES - 1), '…'] : all].flat();
+    return [headings[at] == null ? [] : clip(headings[at], 16), all.length > MOST_LINES ? [...all.slice(0, MOST_LINES - 1), '…'] : all].flat();
   };
   // Each box is as large as its largest value needs, so that nothing moves from step to step.
   const sizes = history.map((all, at) => all.map((values) => boxFor(lines(at, values))).reduce((a, b) => (b.width > a.width ? b : a)));
@@ -30,19 +32,21 @@ function drawRun(trace) {
   const drawn = drawNetwork(picture, { nodes, tags: sizes.slice(nodeCount, -1), shared: sizes[sharedAt] }, { label });
   const groups = [...drawn.nodes, ...drawn.tags, drawn.shared];
 
-  // A node's colour follows its first variable, which is most often its phase.
-  const phases = [...new Set(history.slice(0, nodeCount).flatMap((all) => all.map((values) => values[0])))];
+  // A node's colour follows its first variable, which is most often its phase. The usual start has none.
+  const starts = Map.groupBy(picture.nodes.keys(), (at) => places[at].start[0]);
+  const usual = [...starts.keys()].filter((it) => it != null).sort((a, b) => starts.get(b).length - starts.get(a).length)[0];
+  const phases = [...new Set(history.slice(0, nodeCount).flat().map((values) => values[0]))].filter((it) => it != null && it !== usual);
   const show = (values, isChanged, { mover, subjects }) => {
     groups.forEach((group, at) => {
       const [text, isNode] = [textLines(lines(at, values[at])), at < nodeCount];
-      const first = heading(at) == null ? 0 : 1;
+      const first = headings[at] == null ? 0 : 1;
       if (first) text[0].classList.add('name');
       const changed = values[at].map((_, variable) => isChanged(at, variable));
       changed.forEach((it, variable) => it && text[Math.min(first + variable, text.length - 1)].classList.add('changed'));
       refill(group, text.length > 0 && (isNode ? card(nodes[at], 20) : card(sizes[at], 3)), text);
       group.classList.toggle('moved', isNode ? at === mover : changed.includes(true));
       group.classList.toggle(trace.isWitness ? 'reached' : 'broken', subjects.includes(at));
-      if (isNode) tint(group, phases.indexOf(values[at][0]) > 0 ? phases.indexOf(values[at][0]) - 1 : null);
+      if (isNode) tint(group, phases.includes(values[at][0]) ? phases.indexOf(values[at][0]) : null);
       else drawn.lines[at - nodeCount]?.classList.toggle('moved', changed.includes(true));
     });
     if (mover != null) reveal(drawn.canvas, groups[mover]);
