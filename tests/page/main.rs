@@ -101,10 +101,12 @@ fn a_huge_network_gives_a_small_page() {
 
 #[test]
 fn a_theta_that_is_too_large_leaves_the_rest_of_the_page() {
-    let facts = facts(&page::<DiningHasty>("star:1000"));
-    assert_eq!(facts["verdict"], "fails");
+    let facts = facts(&page::<Dining>("star:1000"));
+    assert_eq!(facts["verdict"], "holds");
     assert_eq!(column(&facts["structure"]["classes"], "population"), json!([1, 1000]));
-    assert_says(&facts["structure"]["classes"][0]["thetas"][0]["reason"], "20,000,000 steps");
+    let hub = &facts["structure"]["classes"][0]["thetas"];
+    assert_eq!(hub[0], json!({ "isAbstract": true, "position": 0 }));
+    assert_says(&hub[1]["reason"], "20,000,000 steps");
 }
 
 #[test]

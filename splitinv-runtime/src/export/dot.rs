@@ -16,8 +16,9 @@ use crate::solution::{Describer, Scope, TransitionGraph};
 use crate::symmetry::Quotient;
 use crate::topology::Regular;
 
-/// Graphviz takes minutes over a larger transition graph.
 const MOST_STATES: usize = 500;
+/// With more transitions, Graphviz is slow to lay a graph out in layers, so it gets springs.
+const MOST_LAYERED: usize = 300;
 /// Graphviz refuses a very long string, and no one reads it.
 const MOST_CHARACTERS: usize = 200;
 
@@ -32,7 +33,8 @@ pub(super) fn network(wiring: &Arc<Wiring>, context: &Context) -> Result<Export,
         counted(quotient.sites.len() as u64, "symmetry class")
     );
     let mut dot = Dot::new("network", [heading, size].into_iter().chain(overview.caveat(wiring)));
-    dot.line("node [style=filled]");
+    dot.line("graph [outputorder=edgesfirst]");
+    dot.line("node [style=filled, width=0.5]");
     dot.line("edge [dir=none, color=gray35]");
     match &overview {
         Overview::Nodes(region) => dot.nodes(&quotient, region),
@@ -102,7 +104,9 @@ impl Dot {
         let wiring = &quotient.wiring;
         let regular = wiring.graph().and_then(|graph| graph.regular());
         self.line(match regular.filter(|_| region.is_whole(wiring)) {
-            Some(Regular::Ring(_) | Regular::Complete(_)) => "graph [layout=circo, mindist=0.5]",
+            Some(Regular::Ring(_) | Regular::Complete(..=12)) => {
+                "graph [layout=circo, mindist=0.5]"
+            }
             Some(Regular::Tree(..)) => "graph [layout=dot]",
             Some(Regular::Line(_)) => "graph [layout=dot, rankdir=LR]",
             _ => "graph [layout=neato, overlap=false, sep=\"+8\"]",
@@ -135,7 +139,7 @@ impl Dot {
     }
 
     fn classes(&mut self, quotient: &Quotient, adjacencies: &[Adjacency]) {
-        self.line("graph [layout=neato, overlap=false, sep=\"+30\"]");
+        self.line("graph [layout=neato, overlap=scale, sep=\"+30\"]");
         for site in quotient.sites.ids() {
             let (wiring, first) = (&quotient.wiring, quotient.representative(site));
             let count = grouped(quotient.sites.population(site).into());
@@ -149,7 +153,11 @@ impl Dot {
             let labels = if a == b {
                 format!("label={}", label(near))
             } else {
-                format!("len=3, taillabel={}, headlabel={}", label(near), label(far))
+                format!(
+                    "len=4, labeldistance=3, taillabel={}, headlabel={}",
+                    label(near),
+                    label(far)
+                )
             };
             self.line(format!("c{} -> c{} [{labels}]", a.0, b.0));
         }
@@ -157,6 +165,9 @@ impl Dot {
 
     fn transitions(&mut self, graph: &TransitionGraph) {
         self.line("node [shape=box, style=rounded]");
+        if graph.transitions().len() > MOST_LAYERED {
+            self.line("graph [layout=neato, overlap=false, sep=\"+30\"]");
+        }
         for (at, state) in graph.states().enumerate() {
             let lines =
                 graph.fields().iter().zip(state).map(|(it, value)| format!("{it}: {value}"));

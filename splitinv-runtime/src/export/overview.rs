@@ -22,7 +22,7 @@ const TOO_MANY_TO_SORT: Stop = Stop::TooLarge(
     "a picture sorts at most 4,000,000 nodes and links into classes; name a smaller network",
 );
 
-/// About a second. A θ that takes longer is far too large to look at.
+/// A second or two. A θ that takes longer is far too large to look at.
 const THETA_TURN: Turn = Turn(20_000_000);
 const THETA_TOO_LARGE: Stop = Stop::TooLarge(
     "θ takes over the 20,000,000 steps of work that a picture gets; `invariant` has no such limit",

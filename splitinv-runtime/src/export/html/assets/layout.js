@@ -145,8 +145,9 @@ function regularLayout({ shape, nodes, links }) {
       return around(nodes.length);
     case 'ring': {
       const { places, length } = squeeze(numbers, shape.width);
-      // A part of a ring is an arc that opens downwards.
+      // A short part of a ring is an arc that opens downwards.
       const gap = nodes.length < shape.width ? 2 : 0;
+      if (gap && length > 12) return snake({ places, length });
       const turn = gap && (length + gap) / 2 + 1.5 + ((length + gap) % 2 ? 0 : 0.5);
       return places.map((place) => onCircle(place + turn, length + gap));
     }
@@ -160,6 +161,8 @@ function regularLayout({ shape, nodes, links }) {
     case 'mesh':
     case 'torus':
       return grid(numbers, shape, shape.name === 'torus');
+    case 'quotient':
+      return links.every(({ members: [a, b] }) => b - a <= 1) ? snake(squeeze(numbers, 0)) : null;
     default:
       return null;
   }

@@ -39,10 +39,11 @@ function arrange(picture, nodes, tags) {
   const boxes = [...nodes, ...hubs.map((at) => tags[at])];
   const points = regular ?? springs(boxes.length, pairs);
   // A hub needs a whole link's room to each leaf, and lines that cross need more.
-  const isCrossed = (!regular || picture.shape.name === 'circle') && pairs.length > boxes.length;
+  const isCrossed = (!regular || picture.shape.name === 'circle') && pairs.length > 1.5 * boxes.length;
   const radius = Math.hypot(points.at(-1).x, points.at(-1).y);
   const isSpoked = picture.shape.name === 'star' || (picture.shape.name === 'circle' && !pairs.length);
   const stretch = isSpoked && radius ? Math.max(1.1 / radius, 0.8) : isCrossed ? 1.35 : 1;
+  if (picture.shape.name === 'tree') unit.x = Math.max(most(nodes, (it) => it.width) + 16, 2 * most(tags, (it) => it.width) + 12);
   if (!['line', 'tree', 'mesh', 'torus'].includes(picture.shape.name)) unit.y = Math.max(unit.y, 0.8 * unit.x);
   boxes.forEach((box, at) => Object.assign(box, { x: points[at].x * unit.x * stretch, y: points[at].y * unit.y * stretch }));
   separate(boxes);
@@ -153,7 +154,7 @@ const boxFor = (lines) => ({ width: lines.length && textWidth(lines) + 14, heigh
 /** The network coloured by class. A click on a node calls `choose` with its class. */
 function drawClasses(picture, choose) {
   const isCrowded = picture.nodes.length > 80;
-  const isSparse = picture.links.length <= 12;
+  const isSparse = picture.nodes.length <= 3;
   const nodeLines = picture.nodes.map(({ name, process, population }) => {
     if (isCrowded) return [];
     if (!population) return [clip(name, 14)];
@@ -173,7 +174,7 @@ function drawClasses(picture, choose) {
   };
   const sizes = { nodes: nodeLines.map(round), tags: tagLines.map(boxFor), shared: boxFor(['shared']) };
   const label = `A picture of ${counted(picture.nodes.length, 'node')} and ${counted(picture.links.length, 'link')}`;
-  const drawn = drawNetwork(picture, sizes, { label, smallest: isCrowded ? 0.15 : 0.5 });
+  const drawn = drawNetwork(picture, sizes, { label, smallest: isCrowded ? 0.1 : 0.4 });
   picture.nodes.forEach((node, at) => {
     const title = `${node.population ? `${counted(node.population, 'node')} like node` : 'Node'} ${node.name} (${node.process})`;
     fill(tint(drawn.nodes[at], node.class), node.class == null ? {} : { onclick: () => choose(node.class) },
