@@ -21,3 +21,5 @@ pub fn on_family<P: Protocol>(family: &str) -> Checker<P, NetworkFamily<P>> {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/language.md")]
 struct LanguageReference;
+
+pub mod names;
