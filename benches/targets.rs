@@ -9,30 +9,17 @@ mod baselines {
 use std::hint::black_box;
 use std::ops::RangeBounds;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use baselines::{kernel, paper_loop, stateright_ring};
 use splitinv::dining::Dining;
 use splitinv::mutex_last::MutexLast;
 use splitinv_runtime::Protocol;
-use splitinv_workspace::on;
-
-/// The best time of all the runs that fit in a second.
-fn best<T>(mut work: impl FnMut() -> T) -> Duration {
-    let began = Instant::now();
-    let mut time = || {
-        let start = Instant::now();
-        black_box(work());
-        start.elapsed()
-    };
-    let first = time();
-    std::iter::from_fn(|| (began.elapsed().as_secs() < 1).then(&mut time))
-        .fold(first, Duration::min)
-}
+use splitinv_workspace::{best_time, on};
 
 fn solve<P: Protocol>(topology: &str, threads: usize) -> Duration {
     let mut solver = on::<P>(topology).symmetry(false).threads(threads).solver().unwrap();
-    best(|| solver.solve().unwrap().classes())
+    best_time(|| solver.solve().unwrap().classes())
 }
 
 fn meets(
@@ -50,15 +37,17 @@ fn meets(
 }
 
 fn main() -> ExitCode {
-    let paper = best(|| assert_eq!(paper_loop::local_states(black_box(3000)), 69_000));
+    let paper = best_time(|| assert_eq!(paper_loop::local_states(black_box(3000)), 69_000));
     let mut words = vec![0; 1_000_002];
-    let by_hand = best(|| assert_eq!(kernel::local_states(black_box(&mut words)), 23_000_000));
-    let whole =
-        best(|| on::<Dining>("ring:1000000").symmetry(false).threads(1).invariant().assert_holds());
-    let stateright = best(|| assert_eq!(stateright_ring::states(7), 1_537_961));
-    let explore =
-        best(|| assert_eq!(on::<Dining>("ring:7").threads(2).explore().states(), Some(1_537_961)));
-    let line = |topology| best(|| on::<Dining>(topology).invariant().assert_holds());
+    let by_hand = best_time(|| assert_eq!(kernel::local_states(black_box(&mut words)), 23_000_000));
+    let whole = best_time(|| {
+        on::<Dining>("ring:1000000").symmetry(false).threads(1).invariant().assert_holds()
+    });
+    let stateright = best_time(|| assert_eq!(stateright_ring::states(7), 1_537_961));
+    let explore = best_time(|| {
+        assert_eq!(on::<Dining>("ring:7").threads(2).explore().states(), Some(1_537_961))
+    });
+    let line = |topology| best_time(|| on::<Dining>(topology).invariant().assert_holds());
     let results = [
         meets(
             "the paper's loop / solve, ring:3000",

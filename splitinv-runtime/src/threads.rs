@@ -34,8 +34,15 @@ impl Threads {
 
     /// Starts the pool, unless the system refuses threads.
     pub fn start(&self) -> Option<&ThreadPool> {
+        let count = self.count;
         self.pool
-            .get_or_init(|| ThreadPoolBuilder::new().num_threads(self.count).build().ok())
+            .get_or_init(|| {
+                ThreadPoolBuilder::new()
+                    .num_threads(count)
+                    .start_handler(move |thread| pin(thread, count))
+                    .build()
+                    .ok()
+            })
             .as_ref()
     }
 
@@ -47,8 +54,29 @@ impl Threads {
         job: impl Fn(&mut W) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
         match (large && workers.len() > 1).then(|| self.start()).flatten() {
-            Some(pool) => pool.install(|| workers.par_iter_mut().try_for_each(&job)),
+            Some(pool) => {
+                pool.install(|| workers.par_iter_mut().with_max_len(1).try_for_each(&job))
+            }
             None => workers.iter_mut().try_for_each(job),
         }
     }
 }
+
+/// Ties each thread to a core of its own, if there is one thread for each core. Linux often wakes
+/// two threads on one core, and takes longer than a whole `solve()` to part them.
+#[cfg(target_os = "linux")]
+fn pin(thread: usize, count: usize) {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+
+    let Ok(allowed) = sched_getaffinity(None) else { return };
+    let cores: Vec<_> = (0..CpuSet::MAX_CPU).filter(|&core| allowed.is_set(core)).collect();
+    if cores.len() == count {
+        let mut only = CpuSet::new();
+        only.set(cores[thread]);
+        // Where the system refuses, the thread just stays free.
+        let _ = sched_setaffinity(None, &only);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn pin(_thread: usize, _count: usize) {}

@@ -5,6 +5,9 @@ pub mod networks;
 pub mod reference;
 pub mod zoo;
 
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
 use splitinv_runtime::{Checker, Network, NetworkFamily, Protocol};
 
 /// A checker for the protocol on a topology that is known to fit it.
@@ -17,9 +20,30 @@ pub fn on_family<P: Protocol>(family: &str) -> Checker<P, NetworkFamily<P>> {
     NetworkFamily::new(family.parse().unwrap()).unwrap().checker()
 }
 
-/// The language reference, so that its examples are compiled.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/language.md")]
-struct LanguageReference;
+/// The best time of all the runs that fit in a second.
+pub fn best_time<T>(mut work: impl FnMut() -> T) -> Duration {
+    let began = Instant::now();
+    let mut time = || {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed()
+    };
+    let first = time();
+    std::iter::from_fn(|| (began.elapsed().as_secs() < 1).then(&mut time))
+        .fold(first, Duration::min)
+}
 
-pub mod names;
+/// The manual, so that its examples are compiled and run.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../docs/tutorial.md")]
+    struct Tutorial;
+    #[doc = include_str!("../../docs/language.md")]
+    struct Language;
+    #[doc = include_str!("../../docs/networks.md")]
+    struct Networks;
+    #[doc = include_str!("../../docs/library.md")]
+    struct Library;
+}

@@ -22,8 +22,6 @@ pub(crate) struct Merged {
     of_base: Vec<SiteId>,
     /// The first of the finer sites in each abstract one.
     pub firsts: Vec<SiteId>,
-    /// The abstract cohort of each finer one.
-    pub cohorts: Vec<CohortId>,
 }
 
 impl Merged {
@@ -89,12 +87,7 @@ impl Merged {
         }
         let sites = Outline { faces: fine.faces.clone(), totals, roles, populations, arcs }
             .into_sites(fine.spec, budget)?;
-        Ok(Self {
-            sites: Arc::new(sites),
-            of_base,
-            firsts: firsts.into_iter().flatten().collect(),
-            cohorts,
-        })
+        Ok(Self { sites: Arc::new(sites), of_base, firsts: firsts.into_iter().flatten().collect() })
     }
 
     pub fn site(&self, base: BaseId) -> SiteId {

@@ -75,10 +75,10 @@ pub(super) fn decide(
             "only a search of all states shows it, and refinement found no proof".to_owned()
         }
         Some(stop) => format!(
-            "no proof and no run was found, in searches of up to {} states, before {stop}",
+            "no proof or run was found, in searches of up to {} states, and {stop}",
             hunter.most_states
         ),
-        None => "no proof and no run was found in the turns allowed".to_owned(),
+        None => "no proof or run was found in the turns allowed".to_owned(),
     };
     findings.conclude_rest(&Conclusion::Open(reason));
     findings.warn_of_dead_rules(&panels.last().map(Panel::dead_rules).unwrap_or_default());
@@ -167,7 +167,10 @@ impl Rounds<'_> {
     fn round(&mut self, round: u32, refines: bool) -> Result<(), Stop> {
         let (turn, context) = (turn_of(round), self.context);
         let open = self.collect();
-        let plain_turn = if refines { turn.max(turn_of(2)) } else { turn };
+        // A `sometimes` that θ allows is far likelier to be reached than refuted.
+        let wants_runs = round > 0 && open.iter().all(|&goal| self.findings.is_sometimes(goal));
+        let proof_turn = if wants_runs { Turn(turn.0 / 16) } else { turn };
+        let plain_turn = if refines { proof_turn.times(2).max(turn_of(2)) } else { proof_turn };
         self.provers().try_for_each(|prover| prover.try_plain(&open, plain_turn, context))?;
 
         let open = self.collect();
@@ -182,16 +185,20 @@ impl Rounds<'_> {
                 .take()
                 .unwrap_or_else(|| Sample::take(self.wiring, &seeds.concat(), &context.budget));
             self.provers().try_for_each(|prover| {
-                prover.try_refined(&open, &sample, FIRST_TURN, turn, context)
+                prover.try_refined(&open, &sample, FIRST_TURN, proof_turn, context)
             })?;
             self.sample = Some(sample);
         }
 
         let open = self.collect();
         // The whole search is likelier to finish, the smaller the network.
-        let is_small = self.wiring.node_count() <= 32;
-        self.hunter.search_everywhere(&open, turn.times(if is_small { 8 } else { 1 }), context)?;
-        self.hunter.walk(&open, turn, context)
+        if self.wiring.node_count() <= 32 {
+            self.hunter.search_everywhere(&open, turn.times(8), context)?;
+            self.hunter.walk(&open, turn, context)
+        } else {
+            self.hunter.walk(&open, turn, context)?;
+            self.hunter.search_everywhere(&open, turn, context)
+        }
     }
 
     fn provers(&mut self) -> impl Iterator<Item = &mut Prover> {

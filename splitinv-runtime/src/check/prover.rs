@@ -38,6 +38,7 @@ pub(super) struct Prover {
     /// The attempts without auxiliary state that are still to make, and those with.
     plain: Vec<Attempt>,
     refined: Vec<Attempt>,
+    last_plain_turn: Turn,
     /// The caps at which a plain attempt finished and that are worth refining, and those that have been.
     finished: Vec<Option<u32>>,
     climbed: Vec<Option<u32>>,
@@ -90,6 +91,7 @@ impl Prover {
             conclusions,
             suspects,
             dead_rules: None,
+            last_plain_turn: Turn(0),
             proofs,
         }
     }
@@ -106,6 +108,9 @@ impl Prover {
 
     /// Tries θ without auxiliary state.
     pub fn try_plain(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Stop> {
+        if turn <= std::mem::replace(&mut self.last_plain_turn, turn) {
+            return Ok(());
+        }
         let mut coarser_ran_out = false;
         for attempt in std::mem::take(&mut self.plain) {
             // No abstraction excludes more than the exact θ, and a finer one costs more.

@@ -35,6 +35,9 @@ use crate::threads::Threads;
 /// Below this many sites, waking a second thread costs more than it saves.
 const SITES_FOR_THREADS: usize = 1 << 15;
 
+/// With more runs of sites than threads, a thread that starts late leaves the others no idle time.
+const RUNS_PER_THREAD: usize = 8;
+
 /// Which local state spaces to solve over.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lens {
@@ -71,7 +74,7 @@ impl Fixpoint {
         let parts =
             if sites.len() >= SITES_FOR_THREADS && threads.count() > 1 && threads.start().is_some()
             {
-                threads.count()
+                RUNS_PER_THREAD * threads.count()
             } else {
                 1
             };
@@ -87,6 +90,15 @@ impl Fixpoint {
 
     /// Computes θ from scratch.
     pub fn solve(&mut self) -> Result<(), Stop> {
+        // One trip into the pool keeps its threads awake from pass to pass.
+        let threads = Arc::clone(&self.threads);
+        match (self.workers.len() > 1).then(|| threads.start()).flatten() {
+            Some(pool) => pool.install(|| self.sweep()),
+            None => self.sweep(),
+        }
+    }
+
+    fn sweep(&mut self) -> Result<(), Stop> {
         self.closures.clear();
         self.workers.iter_mut().for_each(Worker::clear);
         self.pass(Pass::Opening)?;

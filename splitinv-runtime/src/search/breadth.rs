@@ -70,6 +70,8 @@ struct Worker {
     open: Vec<Goal>,
     hits: Vec<Hit>,
     next: Vec<u32>,
+    /// Those of every step from the state in hand, where states are one word.
+    differences: Vec<u32>,
 }
 
 struct Search<'a, const W: usize> {
@@ -313,7 +315,9 @@ impl Worker {
             deadlocks: 0,
             open: stage.goals.clone(),
             hits: Vec::new(),
-            next: vec![0; stage.width()],
+            // Both have a cache line of their own.
+            next: vec![0; stage.width() + 32],
+            differences: Vec::with_capacity(256),
         }
     }
 
@@ -340,9 +344,7 @@ impl Worker {
             faulting = faulting.or(steps.faults().then_some(mover.node));
             successors += steps.len();
             if W == 1 {
-                for next in steps.differences().iter().map(|bits| state[0] ^ bits) {
-                    self.buckets[width.shard(&[next])].push(next);
-                }
+                steps.append_differences(&mut self.differences);
                 continue;
             }
             for step in 0..steps.len() {
@@ -356,6 +358,9 @@ impl Worker {
                 drop(stage.budget().lease(12 * (successors * width.get()) as u64)?);
                 stage.budget().check()?;
             }
+        }
+        for next in self.differences.drain(..).map(|bits| state[0] ^ bits) {
+            self.buckets[width.shard(&[next])].push(next);
         }
         if let Some(node) = faulting
             && self.open.contains(&Goal::Fault)

@@ -42,10 +42,16 @@ impl<'a> Steps<'a> {
         self.header & FAULTS != 0
     }
 
-    /// Each step's difference, one after the other.
-    #[inline]
-    pub fn differences(self) -> &'a [u32] {
-        &self.rest[..self.len() * self.width]
+    /// Appends each step's difference. Copying a fixed number of words and dropping the excess
+    /// saves a loop whose length the processor cannot guess.
+    #[inline(always)]
+    pub fn append_differences(self, into: &mut Vec<u32>) {
+        let (start, words) = (into.len(), self.len() * self.width);
+        match self.rest.first_chunk::<8>().filter(|_| words <= 8) {
+            Some(padded) => into.extend_from_slice(padded),
+            None => into.extend_from_slice(&self.rest[..words]),
+        }
+        into.truncate(start + words);
     }
 
     #[inline]

@@ -6,6 +6,7 @@
 use crate::budget::{Budget, Lease, Stop};
 
 const SHARD_BITS: u32 = 7;
+const BLOCK: usize = 128;
 pub(super) const SHARDS: usize = 1 << SHARD_BITS;
 
 /// The words in a state: `W`, or where that is 0, a number known only at run time.
@@ -67,27 +68,55 @@ impl Shard {
         width: Width<W>,
         states: &[u32],
     ) -> Result<(), Stop> {
-        for state in states.chunks_exact(width.get()) {
-            if 4 * (self.len + 1) > 3 << self.slot_bits {
-                self.grow(width)?;
+        let words = width.get();
+        for block in states.chunks(BLOCK * words) {
+            // Most states are known, and lie in the first slot tried. Sifting those out without a
+            // branch lets the loads of a block overlap.
+            let (mut unsure, mut count) = ([0; BLOCK], 0);
+            for (at, state) in block.chunks_exact(words).enumerate() {
+                let start = self.home(width, state) * words;
+                let is_known = self
+                    .table
+                    .get(start..start + words)
+                    .is_some_and(|slot| slot[..words] == state[..words]);
+                unsure[count % BLOCK] = at as u8;
+                count += usize::from(!is_known | (state[0] == 0));
             }
-            let is_new = match state.iter().all(|&word| word == 0) {
-                true => !std::mem::replace(&mut self.has_zero, true),
-                false => self.place(width, state),
-            };
-            if is_new {
-                self.len += 1;
-                self.fresh.extend_from_slice(state);
+            for &at in &unsure[..count] {
+                self.insert(width, &block[usize::from(at) * words..][..words])?;
             }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn insert<const W: usize>(&mut self, width: Width<W>, state: &[u32]) -> Result<(), Stop> {
+        // Slots of one word are cheap enough to leave half of them empty.
+        if 4 * (self.len + 1) > (if W == 1 { 2 } else { 3 }) << self.slot_bits {
+            self.grow(width)?;
+        }
+        let is_new = match state.iter().all(|&word| word == 0) {
+            true => !std::mem::replace(&mut self.has_zero, true),
+            false => self.place(width, state),
+        };
+        if is_new {
+            self.len += 1;
+            self.fresh.extend_from_slice(state);
+        }
+        Ok(())
+    }
+
+    /// The first slot to try.
+    #[inline(always)]
+    fn home<const W: usize>(&self, width: Width<W>, state: &[u32]) -> usize {
+        (width.hash(state) << SHARD_BITS).unbounded_shr(u64::BITS - self.slot_bits) as usize
     }
 
     /// Puts a state in the table, and says whether it is new there.
     #[inline(always)]
     fn place<const W: usize>(&mut self, width: Width<W>, state: &[u32]) -> bool {
         let (words, last) = (width.get(), (1 << self.slot_bits) - 1);
-        let mut at = ((width.hash(state) << SHARD_BITS) >> (u64::BITS - self.slot_bits)) as usize;
+        let mut at = self.home(width, state);
         loop {
             let slot = &mut self.table[at * words..][..words];
             if *slot == state[..words] {

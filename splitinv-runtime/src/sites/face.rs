@@ -61,13 +61,16 @@ impl Face {
     }
 }
 
+/// The kinds and the ports of a face that is one two-member link.
+type Simple = ((KindId, KindId), (PortId, PortId));
+
 /// The faces of one network, each with its reverse.
 #[derive(Clone, Debug)]
 pub(crate) struct Faces {
     faces: Vec<(Face, FaceId)>,
     ids: HashMap<Face, FaceId>,
     /// The first few faces of a single two-member link, which is nearly every face met.
-    simple: Vec<((KindId, KindId), (PortId, PortId), FaceId)>,
+    simple: Vec<(Simple, FaceId)>,
 }
 
 impl Default for Faces {
@@ -101,7 +104,7 @@ impl Faces {
         if let [Joint { seats: None, ports }] = face.joints[..]
             && self.simple.len() < 16
         {
-            self.simple.push((face.kinds, ports, id));
+            self.simple.push(((face.kinds, ports), id));
         }
         self.ids.insert(face.clone(), id);
         self.faces.push((face, id));
@@ -113,11 +116,11 @@ impl Faces {
     #[inline]
     pub fn find(&self, kinds: (KindId, KindId), ties: &[Tie]) -> Option<FaceId> {
         let simple = |tie: &Tie| {
-            self.simple.iter().find(|face| (face.0, face.1, None) == (kinds, tie.ports, tie.seats))
+            self.simple.iter().find(|face| tie.seats.is_none() && face.0 == (kinds, tie.ports))
         };
         match ties {
             [] => Some(FaceId::STRANGER),
-            [tie] if let Some(face) = simple(tie) => Some(face.2),
+            [tie] if let Some(face) = simple(tie) => Some(face.1),
             _ => self.ids.get(&face_of(kinds, ties)).copied(),
         }
     }

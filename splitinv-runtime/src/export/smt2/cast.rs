@@ -91,14 +91,15 @@ impl<'a> Cast<'a> {
         Ok(())
     }
 
-    /// Assumes θ of each node, and that a census counts at least what is in sight.
+    /// Assumes θ of each node, and that a census counts what is in sight and at most all else.
     pub fn assume_theta(&self, out: &mut Source) -> Result<(), Stop> {
         for view in &self.views {
             out.line(format!("(assert {})", self.theta(view, &BTreeMap::new())))?;
         }
         for (name, census, locations) in self.censuses() {
             let count = census::count_among(self.roles, census, &locations);
-            out.line(format!("(assert (>= {name} {count}))"))?;
+            let unseen = census::population(self.roles, census) - locations.len() as u64;
+            out.line(format!("(assert (<= {count} {name} (+ {count} {unseen})))"))?;
         }
         Ok(())
     }

@@ -53,14 +53,10 @@ pub(super) fn count_among(roles: &Roles<'_>, census: &Census, locations: &[Locat
     }))
 }
 
-/// The least and the most that the census counts at the start, leaving out these locations.
-pub(super) fn initial_rest(
-    roles: &Roles<'_>,
-    census: &Census,
-    locations: &[Location],
-) -> Result<(u64, u64), Stop> {
+/// The nodes or links that the census speaks of: each first initial value, with how many have it.
+fn cohorts(roles: &Roles<'_>, census: &Census) -> Vec<(Vec<Code>, u64)> {
     let (wiring, holder) = (roles.wiring, census.predicate.holder);
-    let cohorts: Vec<(Vec<Code>, u64)> = match holder {
+    match holder {
         Holder::Link(link) => {
             vec![(holder.record(wiring.spec).first_value(), wiring.links_of_type(link))]
         }
@@ -68,9 +64,22 @@ pub(super) fn initial_rest(
             let cohorts = wiring.starts.cohorts().filter(|cohort| cohort.0 == kind);
             cohorts.map(|(_, first, size)| (first.to_vec(), size.into())).collect()
         }
-    };
+    }
+}
+
+pub(super) fn population(roles: &Roles<'_>, census: &Census) -> u64 {
+    cohorts(roles, census).iter().map(|cohort| cohort.1).sum()
+}
+
+/// The least and the most that the census counts at the start, leaving out these locations.
+pub(super) fn initial_rest(
+    roles: &Roles<'_>,
+    census: &Census,
+    locations: &[Location],
+) -> Result<(u64, u64), Stop> {
+    let (wiring, holder) = (roles.wiring, census.predicate.holder);
     let (mut least, mut most) = (0, 0);
-    for (mut codes, size) in cohorts {
+    for (mut codes, size) in cohorts(roles, census) {
         let rest =
             size - locations.iter().filter(|it| it.first_value(wiring) == codes).count() as u64;
         let (mut always, mut ever) = (true, false);
