@@ -149,6 +149,8 @@ fn the_abstract_philosopher_is_the_papers_figure() {
             Some(states)
         );
     }
+    let figure = on::<Dining>("ring:5").export_abstract_node(NodeId::new(0)).unwrap();
+    assert!(figure.contains("owns_all"), "{figure}");
     let report = on_family::<Dining>("any").abstract_invariant().unwrap();
     assert_eq!((report.abstract_states(), method(&report)), (Some(7), Some(Method::Abstraction)));
     for graph in report.abstract_graphs() {

@@ -161,6 +161,17 @@ impl<P> Checker<P> {
             .map(|export| export.text)
     }
 
+    /// The same as [`export_node`](Self::export_node), over the protocol's `abstraction`.
+    ///
+    /// # Errors
+    /// As for `export_node`, and if no process has an `abstraction` block.
+    pub fn export_abstract_node(&self, node: NodeId) -> Result<String, ExportError> {
+        NoAbstraction::check(&self.target)
+            .map_err(|error| ExportError::request(error.to_string()))?;
+        export::export_node(self.wiring(), node, true, &self.settings.start())
+            .map(|export| export.text)
+    }
+
     /// Finds the symmetry classes, and sets up the fixpoint's memory.
     ///
     /// # Errors

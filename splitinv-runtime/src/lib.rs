@@ -1,42 +1,62 @@
-//! A compositional model checker.
-
-// Each module imports only from those above it.
-mod budget;
-mod intern;
-mod meter;
-mod threads;
-
-mod macros;
-mod protocol;
-mod topology;
-
-mod network;
-
-mod sites;
-
-mod local;
-
-mod fixpoint;
-mod symmetry;
+//! A compositional model checker. Write a protocol as guarded commands, place it on a network, and
+//! prove it one process at a time.
+//!
+//! ```
+//! use splitinv_runtime::{Family, Network, NetworkFamily, Topology, protocol};
+//!
+//! protocol! {
+//!     protocol Lock;
+//!
+//!     shared { var free: bool = true; }
+//!
+//!     process Worker {
+//!         var inside: bool = false;
+//!
+//!         rule enter: free => { free = false; inside = true; }
+//!         rule leave: inside => { free = true; inside = false; }
+//!     }
+//!
+//!     invariant exclusion(a: Worker, b: Worker): !(a.inside && b.inside);
+//! }
+//!
+//! fn main() -> Result<(), splitinv_runtime::NetworkError> {
+//!     // For 3000 workers, and then for any number.
+//!     Network::<Lock>::new(Topology::pool(3000))?.checker().check().assert_holds();
+//!     NetworkFamily::<Lock>::new(Family::Pool)?.checker().check().assert_holds();
+//!     Ok(())
+//! }
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | Write a protocol | [`protocol!`] |
+//! | Place it | [`Topology`], [`Network`], [`NetworkBuilder`], [`NetworkFamily`] |
+//! | Run an engine | [`Checker`] |
+//! | Read the result | [`Report`], [`Trace`], [`SplitInvariant`] |
+//! | Give it a command line | the module `cli`, with the feature of that name |
 
 mod abstraction;
-mod exclude;
-
-mod solution;
-
-mod global;
-
-mod search;
-
-mod refine;
-
+mod budget;
 mod check;
-
-mod report;
-
-mod export;
-
 mod checker;
+mod exclude;
+mod export;
+mod fixpoint;
+mod global;
+mod intern;
+mod local;
+mod macros;
+mod meter;
+mod network;
+mod protocol;
+mod refine;
+mod report;
+mod search;
+mod sites;
+mod solution;
+mod symmetry;
+mod threads;
+mod topology;
 
 #[cfg(feature = "cli")]
 pub mod cli;

@@ -53,7 +53,7 @@ impl Threads {
         large: bool,
         job: impl Fn(&mut W) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
-        match (large && workers.len() > 1).then(|| self.start()).flatten() {
+        match (large && self.count.min(workers.len()) > 1).then(|| self.start()).flatten() {
             Some(pool) => {
                 pool.install(|| workers.par_iter_mut().with_max_len(1).try_for_each(&job))
             }

@@ -47,7 +47,7 @@ impl ExportError {
         self.verdict
     }
 
-    fn request(message: impl Into<String>) -> Self {
+    pub(crate) fn request(message: impl Into<String>) -> Self {
         Self { message: message.into(), verdict: None }
     }
 
