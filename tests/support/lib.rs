@@ -1,6 +1,7 @@
 //! What the cross-crate tests and the benchmarks share.
 
 pub mod bridge;
+pub mod names;
 pub mod networks;
 pub mod reference;
 pub mod zoo;
