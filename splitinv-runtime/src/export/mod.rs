@@ -64,6 +64,10 @@ impl From<Stop> for ExportError {
 
 pub(crate) struct Export {
     pub text: String,
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "a program has them from its report")
+    )]
     pub warnings: Vec<String>,
 }
 

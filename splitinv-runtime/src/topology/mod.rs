@@ -22,6 +22,7 @@ use std::sync::Arc;
 pub use error::TopologyError;
 pub use family::Family;
 pub(crate) use graph::Graph;
+#[cfg(feature = "cli")]
 pub(crate) use parse::Target;
 pub(crate) use regular::Regular;
 
