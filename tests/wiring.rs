@@ -112,3 +112,50 @@ fn the_builder_checks_each_attachment() {
     });
     assert!(matches!(crowded, NetworkError::NoPeer { members: 3, port: "lock", .. }));
 }
+
+/// A regular topology is checked at a few typical nodes, and the same edges in a list at every node.
+#[test]
+fn regular_topologies_are_wired_as_their_edges_are() {
+    fn compare<P: Protocol>() {
+        protocol! {
+            protocol Plain;
+            link Edge;
+            process Vertex { port ins: [Edge]; port outs: [Edge]; }
+        }
+        let names = "pool:11 ring:11 line:11 star:11 complete:11 tree:11:1 tree:11:2 tree:11:9 tree:11:10 mesh:1x11 mesh:11x1 mesh:2x6 mesh:6x2 mesh:4x4 torus:2x6 torus:4x4 hypercube:4";
+        for name in names.split(' ') {
+            let graph = Network::<Plain>::new(name.parse().unwrap()).unwrap();
+            let links = |node, port| graph.links(node, port).unwrap();
+            let pairs = graph.nodes().flat_map(|a| graph.nodes().map(move |b| (a, b)));
+            let edges = pairs.flat_map(|(a, b)| {
+                links(a, "outs")
+                    .into_iter()
+                    .filter(move |link| links(b, "ins").contains(link))
+                    .map(move |_| format!("{a}-{b}"))
+            });
+            let edges = edges.collect::<Vec<_>>().join(",");
+            let listed = if edges.is_empty() { name.to_owned() } else { format!("edges:{edges}") };
+            let outcome = |topology: &str| {
+                let network = Network::<P>::new(topology.parse().unwrap()).ok()?;
+                let report = network.checker().invariant();
+                Some((
+                    network.link_count(),
+                    report.warnings().iter().filter(|it| it.contains("no tuple")).count(),
+                ))
+            };
+            assert_eq!(outcome(name), outcome(&listed), "{name}");
+        }
+    }
+    protocol! {
+        protocol Fan;
+        link Pipe;
+        process Root { port pipes: [Pipe]; }
+        process Branch { port ins: [Pipe]; port next: Pipe; }
+        invariant among(a: Branch, b: Branch) sharing Pipe: true;
+        invariant across(a: Root, b: Branch) sharing Pipe: true;
+    }
+    compare::<Fan>();
+    compare::<TokenRing>();
+    compare::<Broadcast>();
+    compare::<zoo::Relay>();
+}

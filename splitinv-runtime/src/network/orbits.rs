@@ -65,13 +65,4 @@ impl Wiring {
             _ => None,
         }
     }
-
-    /// Nodes that between them show every way in which a node is wired, each with how many it
-    /// stands for.
-    pub fn distinct_nodes(&self) -> Box<dyn Iterator<Item = (NodeId, u32)>> {
-        match self.orbits() {
-            Some(orbits) => Box::new(orbits.representatives().into_iter()),
-            None => Box::new(self.nodes().map(|node| (node, 1))),
-        }
-    }
 }

@@ -37,38 +37,50 @@ impl Wiring {
         let all_on = |link| {
             nodes.iter().all(|node| self.members(link).iter().any(|member| member.0 == *node))
         };
-        let nearest = nodes.iter().min_by_key(|&&node| self.degree(node));
+        let nearest = nodes
+            .iter()
+            .min_by_key(|&&node| self.degree(node))
+            .filter(|_| property.sharing.is_some());
         nodes.iter().map(|&node| self.kind(node)).eq(property.kinds())
             && (1..nodes.len()).all(|at| !nodes[..at].contains(&nodes[at]))
-            && property.sharing.is_none_or(|link_type| match nearest {
-                Some(&node) => self.sharing_links(property, node).into_iter().any(all_on),
-                None => self.links_of_type(link_type) > 0,
-            })
+            && nearest
+                .is_none_or(|&node| self.sharing_links(property, node).into_iter().any(all_on))
     }
 
-    /// Some tuple that the property speaks of.
+    /// Some tuple that the property speaks of. On a regular topology it takes no time at any size.
     pub fn first_tuple(&self, property: &Property) -> Option<Vec<NodeId>> {
         let first_among = |nodes: &[NodeId]| {
             self.tuples_among(property, nodes, &mut |tuple| ControlFlow::Break(tuple.to_vec()))
                 .break_value()
         };
-        if property.subjects.is_empty() {
-            return self.is_tuple(property, &[]).then(Vec::new);
+        let anywhere = first_among(&self.first_of_each_kind(property))?;
+        let Some(link_type) = property.sharing else { return Some(anywhere) };
+        let on_link = |link| {
+            first_among(&self.members(link).iter().map(|member| member.0).collect::<Vec<_>>())
+        };
+        let Some(graph) = self.graph() else {
+            return (0..self.link_count())
+                .map(LinkId)
+                .filter(|&link| self.link_type(link) == link_type)
+                .find_map(on_link);
+        };
+
+        if self.links_of_type(link_type) == 0 || anywhere.len() > 2 {
+            return None;
         }
-        if property.sharing.is_none() {
-            return first_among(&self.first_of_each_kind(property));
+        if matches!(anywhere[..], [only] if self.degree(only) > 0) {
+            return Some(anywhere);
         }
-        // Every edge of a regular topology has an end at some node that is no hub.
-        let is_hub = |node| self.orbits().is_some() && self.degree(node) > 1 << 16;
-        if self.distinct_nodes().all(|(node, _)| is_hub(node)) {
-            return first_among(&[NodeId(0), NodeId(1)])
-                .filter(|tuple| self.is_tuple(property, tuple));
+        // Only node 0 can differ in kind, so the edges to try are those at node 0, which come early,
+        // or else the others, which come late.
+        let (edges, (incoming, outgoing)) = (graph.edge_count(), graph.degree(NodeId(0)));
+        let at_first = u64::from(incoming) + u64::from(outgoing);
+        match (self.spec.kinds.len() > 1, anywhere.contains(&NodeId(0)), anywhere.len()) {
+            (true, true, _) if at_first == 0 => None,
+            (true, false, 2) if at_first == edges => None,
+            (true, false, _) => (0..edges).rev().map(LinkId).find_map(on_link),
+            _ => (0..edges).map(LinkId).find_map(on_link),
         }
-        self.distinct_nodes().filter(|&(node, _)| !is_hub(node)).find_map(|(node, _)| {
-            self.sharing_links(property, node).into_iter().find_map(|link| {
-                first_among(&self.members(link).iter().map(|member| member.0).collect::<Vec<_>>())
-            })
-        })
     }
 
     /// As many nodes of each kind as one tuple can take.

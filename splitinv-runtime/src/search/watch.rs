@@ -118,13 +118,8 @@ fn each_tuple<B>(
     nodes: &[NodeId],
     visit: &mut dyn FnMut(&[NodeId]) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
-    if property.sharing.is_none() || property.subjects.is_empty() {
-        let is_vacuous = property.subjects.is_empty() && !wiring.is_tuple(property, &[]);
-        return if is_vacuous {
-            ControlFlow::Continue(())
-        } else {
-            wiring.tuples_among(property, nodes, visit)
-        };
+    if property.sharing.is_none() {
+        return wiring.tuples_among(property, nodes, visit);
     }
     let (among, mut done): (HashSet<_>, _) = (nodes.iter().copied().collect(), HashSet::new());
     for link in nodes
