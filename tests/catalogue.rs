@@ -153,11 +153,15 @@ fn the_abstract_philosopher_is_the_papers_figure() {
     assert!(figure.contains("owns_all"), "{figure}");
     let report = on_family::<Dining>("any").abstract_invariant().unwrap();
     assert_eq!((report.abstract_states(), method(&report)), (Some(7), Some(Method::Abstraction)));
+    let mut sizes: Vec<_> = report.abstract_graphs().map(|graph| graph.states().len()).collect();
+    sizes.sort_unstable();
+    assert_eq!(sizes, [4, 6]);
     for graph in report.abstract_graphs() {
         assert!(graph.states().all(|state| state != ["Eating", "false"]));
         let interference: Vec<_> =
             graph.transitions().iter().filter(|it| it.rule().is_none()).collect();
-        assert!(!interference.is_empty() && interference.iter().all(|it| it.from() == it.to()));
+        assert_eq!(interference.is_empty(), graph.states().len() == 4);
+        assert!(interference.iter().all(|it| it.from() == it.to()));
     }
 }
 

@@ -151,6 +151,20 @@ impl Sketch {
         Way::ALL.into_iter().any(|way| self.may_have(way, FIRST))
     }
 
+    /// The same nodes, with those that have no neighbour as a case of their own, as in the paper's figure.
+    fn apart_from_isolation(mut self) -> Vec<Self> {
+        let mut cases = Vec::new();
+        if self.groups().all(|group| group.2.least == 0) {
+            for (way, cohort, count) in self.groups().collect::<Vec<_>>() {
+                self.neighbours[way as usize][cohort.index()] = Count { least: 1, ..count };
+                cases.push(self);
+                self.neighbours[way as usize][cohort.index()] = Count::ZERO;
+            }
+        }
+        cases.push(self);
+        cases
+    }
+
     fn groups(&self) -> impl Iterator<Item = (Way, CohortId, Count)> {
         let all = Way::ALL.into_iter().flat_map(|way| {
             [FIRST, REST].map(|cohort| (way, cohort, self.neighbours[way as usize][cohort.index()]))
@@ -274,7 +288,7 @@ impl Drafter {
                 *count = if count.least == 0 { Count::ZERO } else { *count };
             }
         }
-        sketches
+        sketches.into_iter().flat_map(Sketch::apart_from_isolation).collect()
     }
 
     /// Whether a node has ports for a neighbour, and they accept its kind.

@@ -76,7 +76,7 @@ pub(super) fn list(entries: &[Entry], as_json: bool) -> Result<Exit, Failure> {
         let line = |entry: &Entry| {
             let network = network(entry)
                 .map_or_else(|| "(builder only)".to_owned(), |network| format!("--on {network}"));
-            format!("{:width$}  {network:16}  {}\n", entry.name, summary(entry))
+            format!("{:width$}  {network:18}  {}\n", entry.name, summary(entry))
         };
         entries.iter().map(line).collect()
     };

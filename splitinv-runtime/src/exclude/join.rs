@@ -3,6 +3,7 @@
 use super::view::{Format, View};
 use super::{Pattern, facts};
 use crate::budget::Stop;
+use crate::intern::{Entry, Interner};
 use crate::local::{Layout, Predicate, canonicalise, named_others, swap};
 use crate::meter::Meter;
 use crate::protocol::syntax::{Cell, Code, PortId, Property, Subject};
@@ -99,6 +100,31 @@ impl<'a> Join<'a> {
         Ok(is_bad.then(|| facts.collect()))
     }
 
+    /// Each state of the first view that is part of a bad case.
+    pub fn culprits(mut self, meter: &mut Meter) -> Result<Interner<Entry>, Stop> {
+        let mut culprits = Interner::default();
+        for state in self.views[0].starting_with(&[]) {
+            if self.try_state(0, state, meter)? {
+                culprits.push(state);
+            }
+        }
+        Ok(culprits)
+    }
+
+    fn try_state(
+        &mut self,
+        subject: usize,
+        state: &[u32],
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        meter.step(2)?;
+        self.chosen[subject].clear();
+        self.chosen[subject].extend_from_slice(state);
+        Ok(self.agrees_on_hubs(subject)
+            && self.fits_censuses(subject)
+            && self.name(subject, 0, meter)?)
+    }
+
     fn choose(&mut self, subject: usize, meter: &mut Meter) -> Result<bool, Stop> {
         if subject == self.pattern.len() {
             meter.step(3)?;
@@ -107,13 +133,7 @@ impl<'a> Join<'a> {
         }
         let (view, prefix) = (self.views[subject], self.prefix(subject));
         for state in view.starting_with(&prefix) {
-            meter.step(1)?;
-            self.chosen[subject].clear();
-            self.chosen[subject].extend_from_slice(state);
-            if self.agrees_on_hubs(subject)
-                && self.fits_censuses(subject)
-                && self.name(subject, 0, meter)?
-            {
+            if self.try_state(subject, state, meter)? {
                 return Ok(true);
             }
         }

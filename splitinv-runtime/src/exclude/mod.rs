@@ -7,6 +7,7 @@
 mod ground;
 mod join;
 mod pattern;
+mod project;
 mod realise;
 mod view;
 

@@ -15,6 +15,8 @@ use crate::intern::Id;
 use crate::meter::Meter;
 use crate::protocol::syntax::Subject;
 
+/// With more θs than this, joins are so many that it pays to sift each θ once first.
+const MOST_THETAS_UNSIFTED: usize = 3;
 const MOST_CANDIDATES: u64 = 1 << 27;
 const TOO_MANY_TUPLES: Stop = Stop::TooLarge(
     "the property has too many different tuples of nodes to try them all; add `sharing`, or use a smaller network",
@@ -35,6 +37,8 @@ pub(super) struct Realiser<'a, 'e> {
     contacts: Vec<Contacts>,
     /// The view that stands for each node at present.
     cast: Vec<ViewId>,
+    /// The views of all θs together.
+    widest: Vec<ViewId>,
     is_bad: HashMap<Vec<ViewId>, bool>,
     /// The view of each θ, for each node.
     narrowed: Vec<Vec<Option<ViewId>>>,
@@ -78,6 +82,7 @@ impl<'a, 'e> Realiser<'a, 'e> {
             is_bad,
             narrowed,
             holders,
+            widest: Vec::new(),
             candidates: 0,
         }
     }
@@ -94,6 +99,7 @@ impl<'a, 'e> Realiser<'a, 'e> {
         if !self.is_bad()? {
             return Ok(None);
         }
+        self.widest.clone_from(&self.cast);
         self.narrowed = vec![vec![None; self.excluder.fixpoint.closures.len()]; self.pattern.len()];
         self.place(&mut Blame::default())
     }
@@ -120,12 +126,21 @@ impl<'a, 'e> Realiser<'a, 'e> {
         self.count_candidate()?;
         self.cast[subject] = match self.narrowed[subject][theta.index()] {
             Some(view) => view,
-            None => self.views.view(
-                self.pattern,
-                subject,
-                &Casting { theta: Some(theta), bundles: Vec::new() },
-                self.meter,
-            )?,
+            None => {
+                let mut cast = self.widest.clone();
+                cast[subject] = self.views.view(
+                    self.pattern,
+                    subject,
+                    &Casting { theta: Some(theta), bundles: Vec::new() },
+                    self.meter,
+                )?;
+                let has_many_thetas = self.excluder.thetas.len() > MOST_THETAS_UNSIFTED;
+                if subject == 0 && has_many_thetas {
+                    self.views.culprits(self.pattern, &cast, self.meter)?
+                } else {
+                    cast[subject]
+                }
+            }
         };
         self.narrowed[subject][theta.index()] = Some(self.cast[subject]);
         self.is_bad()

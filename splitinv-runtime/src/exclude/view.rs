@@ -5,14 +5,15 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::join::Join;
+use super::project::Projector;
 use super::{Excluder, Pattern};
 use crate::budget::Stop;
 use crate::fixpoint::ClosureId;
 use crate::intern::{Entry, Id, Interner, ids};
-use crate::local::{Geometry, Layout, Local, Predicate, Sight};
+use crate::local::{Layout, Local, Predicate};
 use crate::meter::Meter;
-use crate::protocol::syntax::{Code, Property};
-use crate::protocol::{Copies, Reads, SubjectReads};
+use crate::protocol::syntax::Property;
+use crate::protocol::{Reads, SubjectReads};
 use crate::sites::FaceId;
 
 ids! {
@@ -156,6 +157,27 @@ impl<'a> Views<'a> {
             return Ok(view);
         }
         let states = self.project(pattern, subject, casting, meter)?;
+        let view = self.number(states, meter)?;
+        self.known.insert(key, view);
+        Ok(view)
+    }
+
+    /// The states of the first view that take part in some bad case. Joins start from the first view,
+    /// so each later one is spared the rest.
+    pub fn culprits(
+        &mut self,
+        pattern: &Pattern,
+        views: &[ViewId],
+        meter: &mut Meter,
+    ) -> Result<ViewId, Stop> {
+        let views: Vec<_> = views.iter().map(|view| &self.views[view.index()]).collect();
+        let states =
+            Join::new(self.excluder.fixpoint.layout(), self.property, &self.reads, pattern, &views)
+                .culprits(meter)?;
+        self.number(states, meter)
+    }
+
+    fn number(&mut self, states: Interner<Entry>, meter: &mut Meter) -> Result<ViewId, Stop> {
         let mut order: Vec<_> = (0..states.len()).map(Entry::at).collect();
         order.sort_unstable_by_key(|&state| states.get(state));
         let content: Vec<_> = order
@@ -167,7 +189,6 @@ impl<'a> Views<'a> {
         meter
             .claim(160 + if new { states.bytes() as u64 + 8 * content.len() as u64 } else { 0 })?;
         self.views.extend(new.then_some(View { states, order }));
-        self.known.insert(key, view);
         Ok(view)
     }
 
@@ -218,154 +239,4 @@ impl<'a> Views<'a> {
         meter.release(projector.claimed);
         Ok(projector.states)
     }
-}
-
-struct Projector<'a> {
-    layout: &'a Layout,
-    pattern: &'a Pattern,
-    subject: usize,
-    format: &'a Format,
-    reads: &'a SubjectReads,
-    /// The own cells that are read, or shown to a neighbour in the pattern.
-    kept: Vec<bool>,
-    /// The piece of each neighbour in the pattern.
-    pinned: Vec<usize>,
-    states: Interner<Entry>,
-    claimed: u64,
-    words: Vec<u32>,
-    counts: Vec<u32>,
-    rest: Vec<(Vec<Code>, Copies)>,
-}
-
-impl<'a> Projector<'a> {
-    fn new(
-        layout: &'a Layout,
-        pattern: &'a Pattern,
-        subject: usize,
-        format: &'a Format,
-        reads: &'a SubjectReads,
-    ) -> Self {
-        let mut kept = reads.own.clone();
-        kept.resize(format.own.len(), false);
-        for sight in format.pins.iter().flat_map(|pin| &layout.interface(pin.1).shows) {
-            let (Sight::Cell(cell) | Sight::Is(cell, _)) = sight;
-            kept[cell.index()] = true;
-        }
-        let (states, words, counts) = Default::default();
-        Self {
-            layout,
-            pattern,
-            subject,
-            format,
-            reads,
-            kept,
-            pinned: Vec::new(),
-            states,
-            claimed: 0,
-            words,
-            counts,
-            rest: Vec::new(),
-        }
-    }
-
-    /// Sets a different neighbour apart for each pin, in every way.
-    fn pin(
-        &mut self,
-        geometry: &Geometry,
-        local: &mut Local,
-        pins: &[(FaceId, Vec<usize>)],
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        let Some((_, bundles)) = pins.get(self.pinned.len()) else {
-            return self.emit(geometry, local, meter);
-        };
-        for piece in 0..local.pieces.len() {
-            if bundles.contains(&local.pieces[piece].bundle) && !self.pinned.contains(&piece) {
-                local.single_out(piece, &mut |local, single| {
-                    self.pinned.push(single);
-                    self.pin(geometry, local, pins, meter)?;
-                    self.pinned.pop();
-                    Ok(())
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    fn emit(&mut self, geometry: &Geometry, local: &Local, meter: &mut Meter) -> Result<(), Stop> {
-        meter.step(1 + local.pieces.len() / 2)?;
-        let (layout, own) = (self.layout, &local.cells[geometry.own.clone()]);
-        local.count(layout, geometry, &mut self.counts);
-        let mut uncount = |link, start: usize| {
-            layout
-                .counted_by(link, &local.cells[start..])
-                .for_each(|census| self.counts[census] -= 1)
-        };
-        self.words.clear();
-        self.words.extend_from_slice(&local.cells[..geometry.own.start]);
-        for ((other, face, ..), &piece) in self.format.pins.iter().zip(&self.pinned) {
-            let (interface, value) = (layout.interface(*face), local.pieces[piece].cells.clone());
-            interface
-                .pairs
-                .iter()
-                .filter(|_| *other < self.subject)
-                .for_each(|pair| uncount(pair.link, value.start + pair.cells.start));
-            self.words.extend_from_slice(&local.cells[value]);
-            self.words.extend(interface.shows.iter().map(|sight| sight.of(own)));
-        }
-        for &(hub, seat, _) in &self.format.hubs {
-            let seat = &geometry.seats[seat];
-            if self.pattern.hubs[hub].holders[0].0 < self.subject {
-                uncount(seat.link, seat.cells.start);
-            }
-            self.words.push(seat.members);
-            self.words.extend_from_slice(&local.cells[seat.cells.clone()]);
-        }
-        self.words.extend(masked(own, &self.kept));
-        self.words.extend_from_slice(&self.counts);
-        self.emit_other_links(geometry, local);
-        if self.states.intern(&self.words).1 {
-            let bytes = Interner::<Entry>::cost(self.words.len());
-            meter.claim(bytes)?;
-            self.claimed += bytes;
-        }
-        Ok(())
-    }
-
-    fn emit_other_links(&mut self, geometry: &Geometry, local: &Local) {
-        if self.reads.ports.iter().all(Option::is_none) {
-            return;
-        }
-        let seats = geometry
-            .seats
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| self.format.hubs.iter().all(|hub| hub.1 != *at));
-        let pieces = local.pieces.iter().enumerate().filter(|(at, _)| !self.pinned.contains(at));
-        let pairs = pieces.flat_map(|(_, piece)| {
-            geometry
-                .interface(self.layout, piece.bundle)
-                .pairs
-                .iter()
-                .map(|pair| (pair, piece.cells.start, piece.copies))
-        });
-        for (link, start, copies) in seats.map(|(_, seat)| (seat, 0, Copies::ONE)).chain(pairs) {
-            if let Some(mask) = &self.reads.ports[link.port.index()] {
-                let cells = masked(&local.cells[start + link.cells.start..], mask);
-                self.rest.push(([link.port.0.into()].into_iter().chain(cells).collect(), copies));
-            }
-        }
-        self.rest.sort_unstable();
-        for alike in self.rest.chunk_by(|a, b| a.0 == b.0) {
-            let (link, least) = (&alike[0].0, alike.iter().map(|link| link.1.least).sum());
-            self.words.extend([link[0], least, alike.iter().any(|link| link.1.open).into()]);
-            self.words.extend_from_slice(&link[1..]);
-        }
-        self.rest.clear();
-    }
-}
-
-/// The codes, with 0 for each that is not kept.
-fn masked<'a>(codes: &'a [Code], kept: &'a [bool]) -> impl Iterator<Item = Code> + 'a {
-    codes.iter().zip(kept).map(|(&code, &kept)| if kept { code } else { 0 })
 }

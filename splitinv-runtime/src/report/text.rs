@@ -133,7 +133,7 @@ impl Findings {
                 let method = match method {
                     Method::Split => "the split invariant".to_owned(),
                     Method::Abstraction => "an abstract split invariant".to_owned(),
-                    Method::Refinement => format!("refinement, with {}", auxiliary.join("; ")),
+                    Method::Refinement => format!("refinement: {}", auxiliary.join("; ")),
                     Method::Search => "a search of all reachable states".to_owned(),
                 };
                 format!("{}by {method}", if is_sometimes { "unreachable, " } else { "" })
