@@ -98,7 +98,7 @@ fn a_bug_past_every_size_tried_is_unknown_and_says_which_sizes_those_were() {
     let report = on_family::<Far>("pool:any").check();
     assert_eq!(report.verdict(), Verdict::Unknown);
     assert!(
-        report.property("none").unwrap().reason().unwrap().contains("of 1 to 512 nodes"),
+        report.property("none").unwrap().reason().unwrap().contains("up to a size of 512"),
         "{report}"
     );
 }
@@ -107,6 +107,11 @@ fn a_bug_past_every_size_tried_is_unknown_and_says_which_sizes_those_were() {
 fn a_family_with_no_member_is_an_error() {
     let refused = NetworkFamily::<splitinv::mutex::Mutex>::new(Family::Ring).unwrap_err();
     assert!(matches!(refused, NetworkError::EmptyFamily { .. }), "{refused}");
+    let nearly_empty = on_family::<splitinv::mutex::Mutex>("any").check();
+    assert!(
+        nearly_empty.warnings()[0].starts_with("`any` leaves out the networks"),
+        "{nearly_empty}"
+    );
 }
 
 #[test]

@@ -118,7 +118,8 @@ fn bad_input_exits_with_2_and_names_the_cure() {
         ("check dining --on ring:3 --threads 0", "1 or more"),
         ("check dining --on ring:3 --timeout -1", "above 0"),
         ("check dining --on ring:3 --max-memory lots", "500M"),
-        ("check dining --on ring:3 --deadlock", "--deadlock"),
+        ("check dining --on ring:3 --deadlock", "--deadlock goes only after `explore`"),
+        ("check dining.rs --on ring:3", "compiled in"),
         ("explore dining --on ring:any", "name a member"),
         ("invariant dining --on ring:3 --node 3", "from 0 to 2"),
         ("invariant mutex --on pool:3 --abstract", "no `abstraction` block"),
@@ -149,6 +150,27 @@ fn output_is_written_whole_or_not_at_all() {
     assert_eq!(export("export dining --on ring:3 --format promela --output out"), 0);
     assert_eq!(read("out"), run("export dining --on ring:3 --format promela").1);
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 2);
+}
+
+#[test]
+fn the_largest_networks_keep_to_the_budgets() {
+    let networks = [
+        "complete:2000000000",
+        "line:2000000000",
+        "star:2000000000",
+        "tree:2000000000:1000000000",
+        "hypercube:31",
+    ];
+    for network in networks {
+        for command in
+            ["check", "invariant", "invariant --no-symmetry", "explore", "export --format html"]
+        {
+            let (code, _, error) =
+                run(&format!("{command} dining --on {network} --timeout 0.1 --max-memory 50M"));
+            assert!(matches!(code, 0 | 3), "{command} on {network}: {error}");
+        }
+    }
+    assert_eq!(json_of("check token-ring --on line:2000000000")["links"], 2_000_000_001u64);
 }
 
 #[test]

@@ -196,6 +196,9 @@ impl<'a> Checker<'a, '_> {
         let is_constant = matches!(context, Context::Constant | Context::Initial);
         let node = self.scope.bindings.iter().find(|it| matches!(it.thing, Ok(Thing::Node(_))));
         Some(match (name.text.as_str(), process, link) {
+            ("shared", None, None) if !is_variable => {
+                "shared variables are named bare; leave out `shared.`".to_owned()
+            }
             _ if is_variable && is_constant => {
                 format!(
                     "`{name}` can change, but this must be a constant; use a value or a `const`"

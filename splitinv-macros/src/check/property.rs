@@ -17,6 +17,12 @@ impl<'a> Checker<'a, '_> {
         }))
     }
 
+    fn is_only_a_port(&self, name: &ast::Name) -> bool {
+        let mut ports = self.syntax.processes.iter().flat_map(|process| &process.ports);
+        ports.any(|port| port.name.text == name.text)
+            && self.syntax.links.iter().all(|link| link.name.text != name.text)
+    }
+
     fn property(&mut self, property: &'a ast::Property) -> Checked<ir::Property> {
         let ast::Property { claim, name, subjects, sharing, expr } = property;
         if name.text == "no_fault" {
@@ -31,6 +37,10 @@ impl<'a> Checker<'a, '_> {
         let kinds: Vec<_> = subjects.iter().map(|(_, kind)| self.kind_named(kind)).collect();
         let sharing = sharing.as_ref().map(|link| match subjects[..] {
             [] => self.fail(link.site(), "`sharing` picks nodes; add parameters, or remove it"),
+            _ if self.is_only_a_port(link) => self.fail(
+                link.site(),
+                format!("`{link}` is a port; `sharing` takes the type of its links"),
+            ),
             _ => self.link_type(link),
         });
         let expr = self.within(Context::Property, kinds.clone(), |this| {

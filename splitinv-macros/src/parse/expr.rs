@@ -25,7 +25,11 @@ pub fn expr(input: &mut Cursor) -> Result<Expr> {
     if input.is("..") || input.is("..=") {
         return Err(input.error("a range is no value; test one with `matches!(x, 1..=3)`"));
     }
-    foreign::explain(input).map_or(Ok(expr), Err)
+    match input.word(0).as_deref() {
+        Some("and") => Err(input.error("protocols have no `and`; write `&&`")),
+        Some("or") => Err(input.error("protocols have no `or`; write `||`")),
+        _ => foreign::explain(input).map_or(Ok(expr), Err),
+    }
 }
 
 /// An expression that no `=` may follow.
@@ -157,6 +161,9 @@ fn atom(input: &mut Cursor) -> Result<ExprKind> {
         Some(TokenTree::Ident(_)) => word(input),
         _ if input.is("|") || input.is("||") && input.position() == 0 => {
             Err(input.error("a closure belongs only in `.all(..)`, `.any(..)` or `.count(..)`"))
+        }
+        _ if input.is("+") => {
+            Err(input.error("protocols have no `++` or unary `+`; to count up, write `x += 1`"))
         }
         _ if input.is("*") => Err(input.error("protocols have no references; remove the `*`")),
         _ => Err(foreign::explain(input).unwrap_or_else(|| input.expected("an expression"))),

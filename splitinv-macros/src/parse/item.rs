@@ -119,6 +119,9 @@ impl Parser<'_> {
         let sharing = if input.eat("sharing") { Some(input.name("a link's name")?) } else { None };
         input.expect(":", "before the property's expression")?;
         let expr = expr::condition(input)?;
+        if input.is("=>") || input.is("->") {
+            return Err(input.error("protocols have no implication; write `!p || q`"));
+        }
         self.protocol.properties.push(Property { claim, name, subjects, sharing, expr });
         semicolon(input, "a property")
     }
@@ -141,6 +144,11 @@ fn unknown_item(input: &Cursor) -> syn::Error {
     let cure = match word.as_str() {
         "var" | "ghost" => "move it into a `process`, a `link` or `shared { .. }`",
         "port" | "rule" | "abstraction" => "move it into a `process`",
+        "eventually" => {
+            return input.error(
+                "there are no liveness properties; `sometimes` says that some run reaches a state",
+            );
+        }
         "type" => return input.error("protocols have no type aliases; write the type in place"),
         _ => return unknown_keyword(input, KEYWORDS),
     };

@@ -61,6 +61,11 @@ impl Members {
         (1..=SMALL).flat_map(move |nodes| self.of_size(nodes))
     }
 
+    /// Why the smallest network that is left out is no member.
+    pub fn first_left_out(self) -> Option<NetworkError> {
+        (1..=SMALL).flat_map(|nodes| self.attempts(nodes)).find_map(Result::err)
+    }
+
     /// The most nodes that a member has, where `index` bounds that and each member can be listed.
     fn most_nodes(self) -> Option<u32> {
         first_faulting_index(self.spec, EVERY_SIZE + 1)
@@ -238,7 +243,7 @@ impl FamilySearch<'_> {
             .filter(|&nodes| nodes < first_open.unwrap_or(u32::MAX).min(self.next_size));
         let claim = if self.findings.is_sometimes(goal) { "it is unreachable" } else { "it holds" };
         let checked = match decided.max() {
-            Some(nodes) => format!("{claim} on each member tried of 1 to {nodes} nodes"),
+            Some(nodes) => format!("{claim} on each member tried, up to a size of {nodes}"),
             None => "no size was decided".to_owned(),
         };
         let largest = self

@@ -180,6 +180,11 @@ impl Findings {
         let spec = target.spec();
         let mut warnings =
             target.wiring().map(|wiring| wiring.warnings.clone()).unwrap_or_default();
+        if let Target::Family(members) = &target
+            && let Some(cause) = members.first_left_out()
+        {
+            warnings.push(format!("`{}` leaves out the networks on which `{}` cannot be built, such as one where {cause}", members.family, spec.name));
+        }
         if spec.properties.is_empty() {
             warnings.push(format!(
                 "`{}` has no property, so only `no_fault` is checked; add an `invariant`",

@@ -120,7 +120,7 @@ impl Hunter {
             (self.unmet(open), u64::from(self.wiring.node_count()) + 2 * self.wiring.link_count());
         // Once the trails have ended, there is nothing to wait for.
         let is_early =
-            LAYOUT_STEPS * parts > turn.0 && self.trails.iter().any(|trail| trail.size.is_some());
+            parts > turn.0 / LAYOUT_STEPS && self.trails.iter().any(|trail| trail.size.is_some());
         if goals.is_empty() || self.given_up.is_some() || is_early {
             return Ok(());
         }

@@ -74,6 +74,7 @@ pub(super) fn decide(
         _ if means == Means::Certifiable && hunter.is_exhausted => {
             "only a search of all states shows it, and refinement found no proof".to_owned()
         }
+        Some(stop) if hunter.most_states == 0 => format!("no proof or run was found, and {stop}"),
         Some(stop) => format!(
             "no proof or run was found, in searches of up to {} states, and {stop}",
             hunter.most_states

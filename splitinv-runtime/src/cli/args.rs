@@ -75,6 +75,7 @@ pub(super) enum Command<S: Selector> {
         deadlock: bool,
     },
     /// Write a certificate, a SPIN model, a trace, a picture or a page
+    #[command(mut_arg("json", |json| json.hide(true)))]
     Export {
         #[command(flatten)]
         common: Common<S>,
@@ -105,10 +106,10 @@ pub(super) struct Options {
     /// Use at most this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = threads, allow_negative_numbers = true)]
     pub threads: Option<NonZeroUsize>,
-    /// Stop after this long, with what is known
+    /// Stop the engines after this long, with what is known
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub timeout: Option<Duration>,
-    /// Stop before using more than this, such as 500M or 4G [default: half of the memory]
+    /// The most memory for the engines, beside the network itself, such as 500M [default: half of all]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub max_memory: Option<u64>,
 }
@@ -116,7 +117,7 @@ pub(super) struct Options {
 #[derive(Args)]
 pub(super) struct Theta {
     /// Show θ of this node, given by its name or number
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub node: Option<String>,
     /// Compute θ over the protocol's `abstraction`
     #[arg(long = "abstract")]
@@ -129,7 +130,7 @@ pub(super) struct Export {
     /// What to write
     #[arg(long)]
     pub format: Format,
-    /// Write to this file, whole or not at all [default: standard output]
+    /// Write to this file, whole or not at all [default: -, which is standard output]
     #[arg(long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]

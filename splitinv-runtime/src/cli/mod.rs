@@ -14,6 +14,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, FromArgMatches};
 
 use crate::protocol::Protocol;
@@ -63,6 +64,9 @@ impl Catalogue {
             .and_then(|matches| Arguments::<S>::from_arg_matches(&matches));
         let result = match parsed {
             Ok(arguments) => self.dispatch(arguments.command),
+            Err(error) if let Some(message) = misplaced_flag::<S>(&error) => {
+                Err(Failure::bad_input(message))
+            }
             Err(error) => {
                 // Nothing more can be said if the stream is closed.
                 let _ = error.print();
@@ -91,6 +95,10 @@ impl Catalogue {
         let found = self.entries.iter().find(|entry| name.is_none_or(|name| entry.name == name));
         found.ok_or_else(|| {
             let name = name.unwrap_or_default();
+if name.ends_with(".rs") {
+    let cure = "a protocol is compiled in: call `splitinv_runtime::cli::main` from its crate, as the tutorial shows";
+    return Failure::bad_input(format!("`{}` is a source file, and {cure}", name.escape_debug()));
+}
             let nearest = self
                 .entries
                 .iter()
@@ -104,4 +112,24 @@ impl Catalogue {
             ))
         })
     }
+}
+
+/// What to say of a flag that only other commands take.
+fn misplaced_flag<S: Selector>(error: &clap::Error) -> Option<String> {
+    let flag = error
+        .get(ContextKind::InvalidArg)
+        .filter(|_| error.kind() == ErrorKind::UnknownArgument)?
+        .to_string();
+    let command = Arguments::<S>::command();
+    let takes_it = |command: &&clap::Command| {
+        command.get_arguments().any(|it| {
+            !it.is_hide_set() && it.get_long().is_some_and(|long| flag == format!("--{long}"))
+        })
+    };
+    let owners: Vec<_> = command
+        .get_subcommands()
+        .filter(takes_it)
+        .map(|it| format!("`{}`", it.get_name()))
+        .collect();
+    (!owners.is_empty()).then(|| format!("{flag} goes only after {}", owners.join(" or ")))
 }

@@ -37,7 +37,7 @@ impl Destination {
             given: given.to_owned(),
             path: given.canonicalize().unwrap_or_else(|_| given.to_owned()),
         };
-        if this.path.is_dir() {
+        if this.path.is_dir() || given.to_string_lossy().ends_with(std::path::is_separator) {
             return Err(this.failure(&"it is a directory; name a file in it"));
         }
         if input.canonicalize().is_ok_and(|input| input == this.path) {

@@ -192,6 +192,7 @@ impl Export {
         let destination = self
             .output
             .as_deref()
+            .filter(|&path| path != "-")
             .map(|path| Destination::new(path, Path::new(&options.on)))
             .transpose()?;
         let exported = match self.theta.resolve(target)? {

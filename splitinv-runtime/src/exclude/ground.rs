@@ -13,7 +13,7 @@ ids! {
     Spot;
 }
 
-const MOST_NEIGHBOURS: usize = 1 << 22;
+const MOST_NEIGHBOURS: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Ground<'a> {

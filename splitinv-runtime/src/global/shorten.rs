@@ -11,9 +11,17 @@ const MOST_WORK: usize = 400_000;
 
 impl Run {
     pub fn shortened(mut self, budget: &Budget) -> Self {
-        let mut work = 0;
+        let cost = |run: &Self| {
+            run.steps
+                .iter()
+                .map(|step| 1 + run.initial.wiring.degree(step.made.node))
+                .sum::<usize>()
+        };
+        // A short run through a hub is dear to replay, and still gets its tries.
+        let (mut work, most_work) =
+            (0, MOST_WORK.max(if self.steps.len() <= 200 { 16 * cost(&self) } else { 0 }));
         let mut try_without = |run: &mut Self, drop: &dyn Fn(usize, &Move) -> bool| {
-            if work > MOST_WORK || budget.check().is_err() {
+            if work > most_work || budget.check().is_err() {
                 return false;
             }
             let kept: Vec<_> = run
@@ -24,7 +32,7 @@ impl Run {
                 .map(|(_, step)| step.made.clone())
                 .collect();
             work += kept.iter().map(|made| 1 + run.initial.wiring.degree(made.node)).sum::<usize>();
-            if work > 4 * MOST_WORK {
+            if work > 4 * most_work {
                 return false;
             }
             let shorter = (kept.len() < run.steps.len()).then(|| run.with_enabled(&kept)).flatten();

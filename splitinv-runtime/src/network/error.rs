@@ -3,7 +3,7 @@
 use crate::topology::TopologyError;
 
 /// Why a network cannot be built. Nodes appear under their names.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)] // Each message says what its fields are.
 pub enum NetworkError {
@@ -94,4 +94,11 @@ pub enum NetworkError {
     #[error("`{protocol}` can be built on no member of `{family}`: {example}")]
     #[non_exhaustive]
     EmptyFamily { protocol: &'static str, family: crate::Family, example: Box<NetworkError> },
+}
+
+/// The message, as `unwrap` and a `main` that returns an error show this form.
+impl std::fmt::Debug for NetworkError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, f)
+    }
 }

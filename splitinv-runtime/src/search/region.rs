@@ -24,7 +24,8 @@ pub(crate) fn region(wiring: &Wiring, seeds: &[NodeId], size: usize) -> Vec<Node
             continue;
         }
         region.push(node);
-        if wiring.degree(node) <= MOST_LINKS {
+        // A queue twice the region's size holds enough new nodes, or else is soon refilled.
+        if wiring.degree(node) <= MOST_LINKS && queue.len() < 2 * size + (1 << 12) {
             wiring.ends(node, |end| match end.far {
                 Far::One(other, _) => queue.push_back(other),
                 _ => queue.extend(wiring.members(end.link).iter().map(|member| member.0)),

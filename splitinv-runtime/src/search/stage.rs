@@ -89,7 +89,14 @@ impl Stage {
     /// A stage on which every node moves.
     pub fn whole(wiring: &Arc<Wiring>, goals: &[Goal], budget: &Budget) -> Result<Self, Stop> {
         // Find out before the list of nodes is made that it cannot fit.
-        drop(budget.lease(1000 * u64::from(wiring.node_count()) + 400 * wiring.link_count())?);
+        drop(
+            budget.lease(
+                wiring
+                    .link_count()
+                    .saturating_mul(400)
+                    .saturating_add(1000 * u64::from(wiring.node_count())),
+            )?,
+        );
         Self::new(wiring, &wiring.nodes().collect::<Vec<_>>(), goals, budget)
     }
 

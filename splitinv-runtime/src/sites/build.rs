@@ -27,7 +27,7 @@ impl Draft {
         sites: u64,
         arcs: u64,
     ) -> Result<Self, Stop> {
-        let lease = budget.lease(12 * sites + 8 * arcs)?;
+        let lease = budget.lease(arcs.saturating_mul(8).saturating_add(12 * sites))?;
         let arcs = u32::try_from(arcs).map_err(|_| TOO_MANY_ARCS)? as usize;
         let mut first_arc = Vec::with_capacity(sites as usize + 1);
         first_arc.push(0);

@@ -10,9 +10,16 @@ use super::{Family, Topology, regular};
 
 /// A topology's name, sizes or file is wrong. The message gives the cause, and the nearest valid
 /// form, the limit or the line.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
 pub struct TopologyError(Box<Cause>);
+
+/// The message, as `unwrap` and a `main` that returns an error show this form.
+impl fmt::Debug for TopologyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
 
 impl From<Cause> for TopologyError {
     fn from(cause: Cause) -> Self {

@@ -45,7 +45,17 @@ pub(super) fn page(target: &Target, context: &Context) -> Result<Export, ExportE
         "traces": traces.collect::<Value>(),
         "structure": classes::describe(target, context),
     });
-    Ok(Export { text: document(&facts), warnings: findings.warnings })
+    let undecided = findings.conclusions.iter().filter(|(_, conclusion)| conclusion.is_open());
+    let undecided: Vec<_> = undecided
+        .map(|(goal, it)| {
+            format!(
+                "the page shows `{}` as unknown: {}",
+                goal.name(findings.spec()),
+                findings.explain(*goal, it)
+            )
+        })
+        .collect();
+    Ok(Export { text: document(&facts), warnings: [findings.warnings, undecided].concat() })
 }
 
 fn property(findings: &Findings, goal: Goal, conclusion: &Conclusion) -> Value {
