@@ -191,3 +191,19 @@ fn memory_follows_the_local_states_met() {
     report.assert_holds();
     assert_eq!(report.split_invariant().unwrap().local_states(), Some(101 * 102 / 2));
 }
+
+#[test]
+fn any_lists_each_value_of_an_optional_array_once_and_at_once() {
+    protocol! {
+        protocol Nested;
+        process Small { var slots: Option<[Option<[bool; 2]>; 2]> = any; }
+    }
+    protocol! {
+        protocol Long;
+        process Large { var bits: Option<[bool; 40]> = any; }
+        sometimes filled(a: Large): a.bits.is_some();
+    }
+    assert_eq!(on::<Nested>("pool:1").explore().states(), Some(1 + 5 * 5));
+    let report = on::<Long>("pool:1").max_memory(8 << 20).check();
+    assert_eq!(report.property("filled").unwrap().verdict(), Verdict::Holds);
+}

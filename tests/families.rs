@@ -194,3 +194,40 @@ fn lossy_abstractions_are_sound() {
         [state[&(Node(node), 0)] == 1, held >= 2]
     });
 }
+
+#[test]
+fn any_tries_each_node_of_a_small_graph_as_node_0() {
+    protocol! {
+        protocol Between;
+        link Sight;
+        process Middle {
+            pub var woken: bool = false;
+            port left: Sight;
+            port right: Sight;
+            rule wake: !left.peer.told && !right.peer.told => woken = true;
+        }
+        process Side {
+            pub var told: bool = false;
+            port middle: Sight;
+            rule hear: middle.peer.woken => told = true;
+        }
+        invariant quiet(a: Side): !a.told;
+    }
+    assert_eq!(culprit(&on_family::<Between>("any").check()), "Between on edges:0-1,2-0");
+}
+
+#[test]
+fn a_property_with_too_many_cases_on_saturated_counts_is_left_to_the_exact_ones() {
+    protocol! {
+        protocol Cases;
+        link Lamp { var lit: bool = false; }
+        process Switch {
+            var flags: [bool; 40] = [false; 40];
+            port lamps: [Lamp];
+            rule flip(l in lamps): true => l.lit = !l.lit;
+        }
+        invariant trivial(n: Switch): n.flags.all(|flag| n.lamps.count(|l| l.lit) % 2 == 0 || !flag);
+    }
+    let report = on::<Cases>("star:20").check();
+    assert_eq!(report.property("trivial").unwrap().method(), Some(splitinv_runtime::Method::Split));
+}

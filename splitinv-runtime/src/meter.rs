@@ -14,7 +14,8 @@ impl Turn {
     }
 }
 
-const STEPS_BETWEEN_CHECKS: u64 = 1 << 13;
+/// Few, as one step of a rule with long loops can take a millisecond.
+const STEPS_BETWEEN_CHECKS: u64 = 1 << 8;
 
 pub(crate) struct Meter {
     budget: Budget,

@@ -8,9 +8,9 @@ use super::{Conclusion, Context, Figures, Findings, Target};
 use crate::budget::Stop;
 use crate::global::Goal;
 use crate::network::{NetworkError, Wiring, check_placeable, first_faulting_index};
-use crate::protocol::syntax::Spec;
+use crate::protocol::syntax::{Initial, Spec};
 use crate::refine::Sample;
-use crate::topology::Family;
+use crate::topology::{Family, Matters};
 
 /// Each family has shown all its forms by this size: `torus:3x3` is the last.
 const SMALL: u32 = 9;
@@ -46,9 +46,15 @@ impl Members {
     }
 
     fn attempts(self, nodes: u32) -> impl Iterator<Item = Result<Wiring, NetworkError>> {
-        let oriented = self.spec.kinds.iter().any(|kind| kind.ports.len() > 1);
+        let kinds = self.spec.kinds;
+        let uses_index =
+            kinds[0].record.variables.iter().any(|it| matches!(it.initial, Initial::Indexed(_)));
+        let matters = Matters {
+            direction: kinds.iter().any(|kind| kind.ports.len() > 1),
+            first_node: kinds.len() > 1 || uses_index,
+        };
         self.family
-            .members(nodes, oriented)
+            .members(nodes, matters)
             .into_iter()
             .map(move |topology| Wiring::place(self.spec, &topology))
     }

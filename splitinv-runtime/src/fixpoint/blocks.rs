@@ -5,7 +5,7 @@ use crate::budget::Stop;
 use crate::intern::{Id, Interner, ids};
 use crate::local::Layout;
 use crate::protocol::syntax::{KindId, Observation, Spec};
-use crate::protocol::{Frame, Interpreter};
+use crate::protocol::{Frame, Interpreter, MOST_RUNS};
 
 const UNBOUNDED: Stop = Stop::TooLarge(
     "the abstraction has no one value where a count is only known to be large; compare each count in it with a constant",
@@ -87,8 +87,9 @@ impl Shape {
                 let observe =
                     |interpreter: &mut Interpreter| interpreter.observe(kind, expr, &frame).ok();
                 let value = observe(&mut interpreter);
+                let mut runs = 0..MOST_RUNS;
                 while interpreter.next_run() {
-                    if observe(&mut interpreter) != value {
+                    if observe(&mut interpreter) != value || runs.next().is_none() {
                         return Err(UNBOUNDED);
                     }
                 }

@@ -86,7 +86,7 @@ pub enum NetworkError {
     InitialValue { node: String, cause: String },
 
     #[error(
-        "initial values that depend on `index` change more than {limit} times from one node to the next; use a smaller network"
+        "initial values that depend on `index` must be worked out one by one for over {limit} nodes; use a smaller network, or a family"
     )]
     #[non_exhaustive]
     TooManyStarts { limit: usize },

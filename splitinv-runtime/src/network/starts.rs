@@ -12,7 +12,7 @@ ids! {
     CohortId;
 }
 
-const MOST_RUNS: usize = 1 << 24;
+const MOST_CUTS: usize = 1 << 23;
 
 /// The nodes, cut into runs of one cohort.
 #[derive(Debug, Default)]
@@ -21,6 +21,8 @@ pub(crate) struct Starts {
     cohorts: Interner<CohortId>,
     sizes: Vec<u32>,
     runs: Vec<(NodeId, CohortId)>,
+    /// How many times an initial value has been worked out.
+    cuts: usize,
 }
 
 impl Starts {
@@ -55,8 +57,9 @@ impl Starts {
         if self.runs.last().is_none_or(|run| run.1 != cohort) {
             self.runs.push((NodeId(nodes.start), cohort));
         }
-        if self.runs.len() > MOST_RUNS {
-            return ControlFlow::Break(NetworkError::TooManyStarts { limit: MOST_RUNS });
+        self.cuts += 1;
+        if self.cuts > MOST_CUTS {
+            return ControlFlow::Break(NetworkError::TooManyStarts { limit: MOST_CUTS });
         }
         ControlFlow::Continue(())
     }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::syntax::{Code, Initial, KindId, Record, Variable};
+use super::syntax::{Code, Initial, KindId, Record, Type, Variable};
 use super::{Frame, Interpreter, Interval};
 
 /// Steps `digits` to the next combination, the last digit fastest. False once it has wrapped to 0.
@@ -43,15 +43,32 @@ impl Record {
     /// Steps to the next initial value, on a link of `members`. False once it is back at the first.
     pub(crate) fn next_value(&self, codes: &mut [Code], members: u32) -> bool {
         self.variables.iter().rev().filter(|variable| variable.starts_as_any()).any(|variable| {
-            let (cells, codes) = (&self.cells[variable.cells()], &mut codes[variable.cells()]);
-            while advance(codes, |at| cells[at].size(members)) {
-                if variable.ty.admits(codes) {
-                    return true;
-                }
-            }
-            false
+            let size = self.cells[variable.first.index()].size(members);
+            next_value(&variable.ty, &mut codes[variable.cells()], 0, size)
         })
     }
+}
+
+/// The same for a value under `depth` `Some`s, whose first value has `depth` in every cell.
+fn next_value(ty: &Type, codes: &mut [Code], depth: Code, size: u32) -> bool {
+    let is_new = match ty {
+        Type::Scalar(_) => {
+            codes[0] += 1;
+            codes[0] < size
+        }
+        Type::Option(_) if codes[0] == depth => {
+            codes.fill(depth + 1);
+            true
+        }
+        Type::Option(inner) => next_value(inner, codes, depth + 1, size),
+        Type::Array(inner, _) => {
+            codes.chunks_mut(inner.width()).rev().any(|part| next_value(inner, part, depth, size))
+        }
+    };
+    if !is_new {
+        codes.fill(depth);
+    }
+    is_new
 }
 
 impl Interpreter {

@@ -8,6 +8,9 @@ use std::fmt;
 use super::syntax::*;
 use super::{Argument, Frame, Interval, Link};
 
+/// How many cases of one expression are tried before it is given up as undecided.
+pub(crate) const MOST_RUNS: usize = 1 << 10;
+
 /// Why a step has no successor.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fault {
@@ -106,17 +109,21 @@ impl Interpreter {
     }
 
     /// Whether the frame can show the property's bad case: an invariant false, a `sometimes` true.
+    /// Where saturated counts leave too many cases to try, it may.
     pub fn hits(&mut self, property: &Property, frame: &Frame) -> bool {
-        let mut hit = false;
-        loop {
+        for _ in 0..MOST_RUNS {
             self.begin(&[]);
             self.kinds.iter_mut().zip(property.subjects).for_each(|(to, from)| *to = from.1);
             let truth = self.test(&property.expr, frame).unwrap_or(false);
-            hit |= truth == (property.claim == Claim::Sometimes);
+            if truth == (property.claim == Claim::Sometimes) {
+                break;
+            }
             if !self.next_run() {
-                return hit;
+                return false;
             }
         }
+        self.abandon_runs();
+        true
     }
 
     /// The value of an expression over one process.

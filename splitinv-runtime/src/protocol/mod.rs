@@ -17,7 +17,7 @@ mod visit;
 pub use frame::{Argument, Frame, Link, Outcome};
 pub(crate) use frame::{Copies, Slot};
 pub(crate) use initial::advance;
-pub(crate) use interpret::{Fault, Interpreter};
+pub(crate) use interpret::{Fault, Interpreter, MOST_RUNS};
 pub(crate) use interval::Interval;
 pub(crate) use reads::{Reads, SubjectReads};
 pub use typed::{Decode, LinkType, NodeId, Pid, Process, Protocol};

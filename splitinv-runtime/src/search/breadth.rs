@@ -177,6 +177,7 @@ impl<'a, const W: usize> Search<'a, W> {
                 if start >= end {
                     break;
                 }
+                stage.budget().check()?;
                 for state in self.states[start * width.get()..end.min(start + share) * width.get()]
                     .chunks_exact(width.get())
                 {

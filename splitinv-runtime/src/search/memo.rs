@@ -111,6 +111,6 @@ impl Pulse {
     #[inline]
     pub fn beat(&mut self, budget: &Budget) -> Result<(), Stop> {
         self.0 = self.0.wrapping_add(1);
-        if self.0.is_multiple_of(1 << 10) { budget.check() } else { Ok(()) }
+        if self.0.is_multiple_of(1 << 6) { budget.check() } else { Ok(()) }
     }
 }

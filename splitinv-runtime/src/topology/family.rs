@@ -46,14 +46,14 @@ impl Family {
     /// The members worth trying that have exactly this many nodes. That is all of them, except for
     /// `Any`: there it is one of each shape, and past a few nodes only the well-known shapes.
     /// `oriented` says whether the direction of an edge is part of a shape.
-    pub(crate) fn members(self, nodes: u32, oriented: bool) -> Vec<Topology> {
-        let n = nodes as usize;
+    pub(crate) fn members(self, nodes: u32, matters: Matters) -> Vec<Topology> {
+        let (n, oriented) = (nodes as usize, matters.direction);
         let grids = |least| {
             (least..=n / least).filter(move |&w| n.is_multiple_of(w)).map(move |w| (w, n / w))
         };
         match self {
             _ if n == 0 => Vec::new(),
-            Self::Any if n <= if oriented { 4 } else { 5 } => every_shape(n, oriented),
+            Self::Any if n <= if oriented { 4 } else { 5 } => every_shape(n, matters),
             Self::Any => well_known(n, oriented),
             Self::Pool => vec![Topology::pool(n)],
             Self::Ring if n >= 2 => vec![Topology::ring(n)],
@@ -70,6 +70,15 @@ impl Family {
             Self::Ring | Self::Star | Self::Hypercube => Vec::new(),
         }
     }
+}
+
+/// What can make two isomorphic graphs different networks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Matters {
+    /// Which way each edge runs.
+    pub direction: bool,
+    /// Which node is node 0.
+    pub first_node: bool,
 }
 
 /// The simple graphs of `n` nodes that have a name, fewest edges first.
@@ -102,8 +111,9 @@ fn well_known(n: usize, oriented: bool) -> Vec<Topology> {
 type Shape = Vec<(usize, usize)>;
 
 /// One simple graph of `n` nodes from each isomorphism class, fewest edges first.
-fn every_shape(n: usize, oriented: bool) -> Vec<Topology> {
-    let orders = permutations(n);
+fn every_shape(n: usize, Matters { direction: oriented, first_node }: Matters) -> Vec<Topology> {
+    let mut orders = permutations(n);
+    orders.retain(|order| !first_node || order[0] == 0);
     // The least numbering that gives the last node an edge, so that `edges:` shows every node.
     let canonical = |shape: &Shape| -> Shape {
         let renumber = |order: &Vec<usize>| {

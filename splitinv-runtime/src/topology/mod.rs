@@ -21,6 +21,7 @@ use std::sync::Arc;
 
 pub use error::TopologyError;
 pub use family::Family;
+pub(crate) use family::Matters;
 pub(crate) use graph::Graph;
 #[cfg(feature = "cli")]
 pub(crate) use parse::Target;

@@ -166,13 +166,21 @@ fn a_numbered_node_is_found_by_its_number() {
     assert_eq!(ring.regular(), Some(Regular::Ring(3)));
 }
 
+fn unrooted(direction: bool) -> Matters {
+    Matters { direction, first_node: false }
+}
+
 #[test]
 fn any_has_one_member_of_each_small_shape() {
-    let counts = |oriented, most| (1..=most).map(move |n| Family::Any.members(n, oriented).len());
+    let counts =
+        |oriented, most| (1..=most).map(move |n| Family::Any.members(n, unrooted(oriented)).len());
     // The numbers of graphs and of oriented graphs up to isomorphism.
     assert!(counts(false, 5).eq([1, 2, 4, 11, 34]));
     assert!(counts(true, 4).eq([1, 2, 7, 42]));
-    let names = Family::Any.members(3, false).into_iter().map(|member| member.to_string());
+    let rooted = |n| Family::Any.members(n, Matters { direction: false, first_node: true }).len();
+    assert!((1..=5).map(rooted).eq([1, 2, 6, 20, 90]));
+    let names =
+        Family::Any.members(3, unrooted(false)).into_iter().map(|member| member.to_string());
     assert!(names.eq(["pool:3", "edges:0-2", "line:3", "ring:3"]));
 }
 
@@ -182,7 +190,7 @@ fn members_have_their_size_and_parse_back() {
     for family in [Any, Pool, Ring, Line, Star, Complete, Tree, Mesh, Torus, Hypercube] {
         for (nodes, oriented) in (0..13).flat_map(|n| [(n, false), (n, true)]) {
             let mut edge_counts = Vec::new();
-            for member in family.members(nodes, oriented) {
+            for member in family.members(nodes, unrooted(oriented)) {
                 let built = member.graph(&|_, _| false).unwrap().0;
                 assert_graph(&member.to_string(), nodes, edges(&built));
                 edge_counts.push(built.edge_count());
@@ -190,7 +198,10 @@ fn members_have_their_size_and_parse_back() {
             assert!(family != Any || edge_counts.is_sorted());
         }
     }
-    assert_eq!([Tree, Mesh, Torus].map(|family| family.members(12, true).len()), [11, 6, 4]);
+    assert_eq!(
+        [Tree, Mesh, Torus].map(|family| family.members(12, unrooted(true)).len()),
+        [11, 6, 4]
+    );
 }
 
 #[cfg(feature = "petgraph")]

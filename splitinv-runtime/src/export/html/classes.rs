@@ -17,6 +17,7 @@ use crate::protocol::NodeId;
 use crate::report::counted;
 use crate::sites::{FaceId, SiteId, Sites};
 use crate::solution::{Describer, Scope, Solution, TransitionGraph};
+use crate::topology::Matters;
 
 /// The page holds this many different θs, and this many states of each.
 const MOST_THETAS: usize = 32;
@@ -116,7 +117,8 @@ fn of_family(members: Members, context: &Context) -> Value {
 fn sample(members: Members) -> Option<Wiring> {
     (1..=9).rev().find_map(|nodes| {
         // Where there are several, the first is a mere line.
-        let topologies = members.family.members(nodes, false);
+        let topologies =
+            members.family.members(nodes, Matters { direction: false, first_node: false });
         topologies.iter().take(2).rev().find_map(|it| Wiring::place(members.spec, it).ok())
     })
 }
