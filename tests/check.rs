@@ -148,6 +148,8 @@ fn a_spent_budget_gives_unknown_and_names_the_budget() {
             "{report}"
         );
     }
+    let hub = on::<Dining>("star:100000").invariant();
+    assert!(hub.property("exclusion").unwrap().reason().unwrap().contains("degree is too high"));
     let starved = on::<Dining>("line:100000").max_memory(1 << 16);
     assert_eq!(starved.solver().err(), Some(Stop::Memory(1 << 16)));
     assert_eq!([starved.invariant().verdict(), starved.check().verdict()], [Verdict::Unknown; 2]);

@@ -94,6 +94,10 @@ impl Budget {
         self.started = Instant::now();
     }
 
+    pub fn has_memory_limit(&self) -> bool {
+        self.limits.max_memory.is_some()
+    }
+
     pub fn has_timeout(&self) -> bool {
         self.limits.timeout.is_some()
     }

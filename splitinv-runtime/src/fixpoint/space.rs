@@ -10,6 +10,12 @@ use crate::meter::Meter;
 use crate::network::CohortId;
 use crate::sites::{Base, Count, FaceId, Sites};
 
+/// A node of high degree whose θ has grown this far would most likely fill any memory.
+const MOST_VAST_STATES: usize = 1 << 18;
+const DEGREE_TOO_HIGH: Stop = Stop::TooLarge(
+    "a node's degree is too high to list its states; give --max-memory to try all the same",
+);
+
 ids! {
     ShapeId;
     /// What a node may see of a neighbour at the start.
@@ -192,6 +198,9 @@ impl Space {
             (self.epoch, &mut self.marks, &mut self.found);
         let hears_any = bundles.into_iter().any(|bundle| !heard(bundle).is_empty());
         let mut next = states.len();
+        let gives_up_early =
+            !tools.meter.budget().has_memory_limit() && shape.geometry.is_vast(layout);
+        let last = if gives_up_early { next + MOST_VAST_STATES } else { usize::MAX };
         found.clone_from(initial);
         loop {
             grow(state_marks, shape.states.len());
@@ -207,6 +216,9 @@ impl Space {
             }
             let Some(&state) = states.get(next) else { return Ok(()) };
             next += 1;
+            if states.len() > last {
+                return Err(DEGREE_TOO_HIGH);
+            }
             tools.meter.step(1)?;
             shape.expand(layout, tools, state)?;
             grow(deed_marks, shape.deed_count());

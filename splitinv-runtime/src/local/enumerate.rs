@@ -218,6 +218,22 @@ impl Geometry {
         fixed.chain(values).fold(1, u64::saturating_mul)
     }
 
+    /// Whether many neighbours make more states possible than is likely to fit in memory.
+    pub fn is_vast(&self, layout: &Layout) -> bool {
+        let sizes = self
+            .bundles
+            .iter()
+            .map(|bundle| (u64::from(bundle.size.least), layout.interface(bundle.face).volume()));
+        // The ways for n neighbours to hold v values, as a power of two.
+        let bits = |(n, v): (u64, u64)| {
+            (1..=n.min(v - 1).min(64))
+                .map(|k| (n.max(v - 1) as f64 / k as f64 + 1.0).log2())
+                .sum::<f64>()
+        };
+        let counted = sizes.filter(|&(_, values)| values > 1);
+        counted.clone().map(|(n, _)| n).sum::<u64>() > 12 && counted.map(bits).sum::<f64>() > 26.0
+    }
+
     #[allow(clippy::type_complexity)]
     fn values(
         &self,
