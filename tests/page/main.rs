@@ -70,7 +70,7 @@ fn verdicts_come_with_method_auxiliary_state_and_witness() {
     let facts = facts(&page::<Mutex>("pool:4"));
     assert_eq!(column(&facts["properties"], "verdict"), json!(["holds", "holds", "holds"]));
     assert_eq!(column(&facts["properties"], "method"), json!(["refinement", "search", "split"]));
-    assert_says(&facts["properties"][0]["explanation"], "refinement, with a count");
+    assert_says(&facts["properties"][0]["explanation"], "refinement: a count");
     assert_eq!(column(&facts["traces"], "isWitness"), json!([true]));
     assert_eq!(column(&facts["traces"][0]["steps"], "rule"), json!(["request", "enter"]));
 }
