@@ -1,9 +1,10 @@
 //! The coarsest balance relation, by partition refinement.
 //!
-//! Sites start in one class if they have the same kind, initial values and seats. A class is split
-//! by how many neighbours its members have in another class, over each whole face. Which classes
-//! hold a stranger then follows from those counts and the classes' sizes.
+//! Sites start in one class if they have the same kind, initial values, seats and degrees. A class
+//! is split by how many neighbours its members have in another class, over each whole face. Which
+//! classes hold a stranger then follows from those counts and the classes' sizes.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use hashbrown::HashMap;
@@ -81,7 +82,11 @@ impl Partition {
             .iter()
             .map(|base| {
                 let next = ClassId::at(known.len());
-                *known.entry((base.cohort, &base.seats)).or_insert(next)
+                let mut degrees = BTreeMap::<FaceId, u32>::new();
+                base.inlets
+                    .iter()
+                    .for_each(|inlet| *degrees.entry(inlet.face).or_default() += inlet.count);
+                *known.entry((base.cohort, &base.seats, degrees)).or_insert(next)
             })
             .collect();
         let class_of: Vec<_> = sites.base_of.iter().map(|base| of_base[base.index()]).collect();
@@ -93,15 +98,12 @@ impl Partition {
             let class = &mut classes[class_of[site.index()].index()];
             *class = if class.end == 0 { at } else { class.start }..at + 1;
         }
-        let splitters = (0..classes.len()).map(ClassId::at).collect();
-        Self {
-            order,
-            position,
-            class_of,
-            is_splitter: vec![true; classes.len()],
-            classes,
-            splitters,
-        }
+        // Each class agrees on its degrees, so the largest one's counts follow from the others'.
+        let largest = (0..classes.len()).max_by_key(|&class| classes[class].len());
+        let is_splitter: Vec<_> = (0..classes.len()).map(|class| Some(class) != largest).collect();
+        let splitters =
+            (0..classes.len()).filter(|&class| is_splitter[class]).map(ClassId::at).collect();
+        Self { order, position, class_of, is_splitter, classes, splitters }
     }
 
     fn members(&self, class: ClassId) -> &[SiteId] {
