@@ -80,6 +80,16 @@ impl Target {
         }
     }
 
+    /// The network, or the message that `what` cannot take a family.
+    pub fn one_network(&self, what: &str) -> Result<&Arc<Wiring>, String> {
+        self.wiring().ok_or_else(|| {
+            format!(
+                "{what} needs one network, and `{}` is a family; name a member, as in `ring:5`",
+                self.title()
+            )
+        })
+    }
+
     /// The argument for `--on`.
     pub fn title(&self) -> String {
         match self {

@@ -139,12 +139,7 @@ pub(super) fn run(entry: &Entry, options: &Options, task: Task) -> Result<Exit, 
 }
 
 fn one_network<'a>(target: &'a Target, what: &str) -> Result<&'a Arc<Wiring>, Failure> {
-    target.wiring().ok_or_else(|| {
-        Failure::bad_input(format!(
-            "{what} needs one network, and `{}` is a family; name a member, as in `ring:5`",
-            target.title()
-        ))
-    })
+    target.one_network(what).map_err(Failure::bad_input)
 }
 
 impl Theta {

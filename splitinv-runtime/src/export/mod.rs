@@ -76,15 +76,7 @@ pub(crate) fn export(
     format: Format,
     context: &Context,
 ) -> Result<Export, ExportError> {
-    let network = || {
-        let message = || {
-            format!(
-                "this format needs one network, and `{}` is a family; name a member, as in `ring:5`",
-                target.title()
-            )
-        };
-        target.wiring().ok_or_else(|| ExportError::request(message()))
-    };
+    let network = || target.one_network("this format").map_err(ExportError::request);
     match format {
         Format::Smt2 => smt2::certificate(network()?, context),
         Format::Promela => promela::model(network()?, context),

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::check::{Conclusion, Figures, Findings, Method, Thetas};
+use crate::check::{Conclusion, Figures, Findings, Method, Target, Thetas};
 use crate::global::{Goal, Location, Run};
 use crate::protocol::NodeId;
 use crate::sites::SiteId;
@@ -59,16 +59,7 @@ fn write_rows(f: &mut Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
 impl Display for Text<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let findings = self.findings;
-        let size = findings.target.wiring().map_or_else(
-            || "every size".to_owned(),
-            |wiring| {
-                format!(
-                    "{}, {}",
-                    counted(wiring.node_count().into(), "node"),
-                    counted(wiring.link_count(), "link")
-                )
-            },
-        );
+        let size = findings.target.size();
         writeln!(
             f,
             "{}: {} on {} ({size})\n",
@@ -108,6 +99,15 @@ impl Display for Text<'_> {
             }
             _ => Ok(()),
         })
+    }
+}
+
+impl Target {
+    /// Such as "5 nodes, 5 links".
+    pub fn size(&self) -> String {
+        let Some(wiring) = self.wiring() else { return "every size".to_owned() };
+        let nodes = counted(wiring.node_count().into(), "node");
+        format!("{nodes}, {}", counted(wiring.link_count(), "link"))
     }
 }
 

@@ -11,7 +11,6 @@ use serde_json::{Value, json};
 use super::{Export, ExportError};
 use crate::check::{Conclusion, Context, Findings, Means, Target};
 use crate::global::Goal;
-use crate::report::counted;
 
 const STYLE: &str = include_str!("assets/page.css");
 /// Each script uses only those before it.
@@ -28,17 +27,13 @@ const SCRIPT: &str = concat!(
 
 pub(super) fn page(target: &Target, context: &Context) -> Result<Export, ExportError> {
     let findings = target.check(Means::Any, context);
-    let size = target.wiring().map_or("every size".to_owned(), |wiring| {
-        let nodes = counted(wiring.node_count().into(), "node");
-        format!("{nodes}, {}", counted(wiring.link_count(), "link"))
-    });
     let properties = findings.conclusions.iter().map(|(goal, it)| property(&findings, *goal, it));
     let traces = findings.runs().into_iter().map(|run| trace::describe(&findings, run));
     let facts = json!({
         "protocol": target.spec().name,
         "about": target.spec().doc.trim(),
         "network": target.title(),
-        "size": size,
+        "size": target.size(),
         "verdict": findings.verdict().to_string(),
         "properties": properties.collect::<Value>(),
         "warnings": findings.warnings,
