@@ -5,10 +5,10 @@ pub use core::cmp::{max, min};
 pub use core::option::Option::{None, Some};
 pub use core::primitive::{i64, usize};
 
+pub use splitinv_ir::compiled::{Tally, attempt, encode, in_bounds, unwrap};
+pub use splitinv_ir::table::{Effect, Input, Source, Spot, Table};
+pub use splitinv_ir::*;
 pub use splitinv_macros::{compile, compile_untabulated};
 
 pub use crate::__protocol_untabulated as protocol_untabulated;
-pub use crate::protocol::compiled::{Tally, attempt, encode, in_bounds, unwrap};
-pub use crate::protocol::syntax::*;
-pub use crate::protocol::table::{Effect, Input, Source, Spot, Table};
-pub use crate::protocol::{Argument, Decode, Frame, Outcome};
+pub use crate::protocol::Decode;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::budget::{Progress, Stop};
+use crate::budget::Progress;
 use crate::check::{self, Means, Members, Settings, Target};
 use crate::export::{self, ExportError, Format};
 use crate::network::{Network, NetworkError, Wiring};
 use crate::protocol::{NodeId, Protocol};
-use crate::report::{Report, SplitInvariant};
-use crate::solution::Solution;
+use crate::report::{Report, SplitInvariant, Stop};
+use crate::split::solution::Solution;
 use crate::topology::Family;
 
 /// A protocol on every member of a [`Family`] on which it can be built.

@@ -35,27 +35,17 @@
 //! | Read the result | [`Report`], [`Trace`], [`SplitInvariant`] |
 //! | Give it a command line | the module `cli`, with the feature of that name |
 
-mod abstraction;
 mod budget;
 mod check;
 mod checker;
-mod exclude;
 mod export;
-mod fixpoint;
 mod global;
-mod intern;
-mod local;
 mod macros;
-mod meter;
 mod network;
 mod protocol;
-mod refine;
 mod report;
 mod search;
-mod sites;
-mod solution;
-mod symmetry;
-mod threads;
+mod split;
 mod topology;
 
 #[cfg(feature = "cli")]
@@ -64,12 +54,14 @@ pub mod cli;
 #[doc(hidden)]
 pub mod __private;
 
-pub use budget::{Progress, Stop};
+pub use budget::Progress;
 pub use check::{Method, Verdict};
 pub use checker::{Checker, NetworkFamily, NoAbstraction, Solver};
 pub use export::{ExportError, Format};
 pub use network::{LinkId, Network, NetworkBuilder, NetworkError};
 pub use protocol::{LinkType, NodeId, Pid, Process, Protocol};
-pub use report::{GlobalState, LocalState, PropertyReport, Report, SplitInvariant, Step, Trace};
-pub use solution::{Transition, TransitionGraph};
+pub use report::{
+    GlobalState, LocalState, PropertyReport, Report, SplitInvariant, Step, Stop, Trace,
+};
+pub use split::solution::{Transition, TransitionGraph};
 pub use topology::{Family, Topology, TopologyError};

@@ -3,7 +3,7 @@
 use super::scope::Context;
 use super::{Checker, Record, Variable};
 use crate::errors::{Checked, Reported, all};
-use crate::ir::{self, Initial, Owner, Place, Subject};
+use crate::ir::{self, Initial, Owner, Place};
 use crate::lower::Location;
 use crate::parse::ast::ExprKind;
 
@@ -32,8 +32,7 @@ impl Checker<'_, '_> {
         let value = self.value_for(&variable.syntax.name, &variable.ty, expr)?;
         let ty = variable.ty.clone()?;
         if self.scope.uses_index {
-            let place =
-                Place { owner: Owner::Node(Subject::ME), cell: variable.first, offset: None };
+            let place = Place { owner: Owner::Shared, cell: variable.first, offset: None };
             return Ok(Initial::Indexed(
                 Location { ty, place }.write(value, &mut self.scope.registers),
             ));

@@ -157,7 +157,7 @@ impl Coder<'_> {
             ({
                 let mut tally = Tally::new(#fold);
                 for (#name, copies) in frame.group(Subject::ME, #port, &[#(#outer),*]) {
-                    tally.add(#body, copies);
+                    tally.add(#body as i64, copies);
                 }
                 tally.value()
             })

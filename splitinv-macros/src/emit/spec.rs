@@ -32,7 +32,7 @@ impl Emitter<'_> {
             #(#enums)*
             &Spec {
                 name: #name, doc: #doc, shared: #shared,
-                links: #links, kinds: #kinds, properties: #properties,
+                links: #links, kinds: #kinds, properties: #properties, requires: &[], warnings: &[],
             }
         }
     }
@@ -59,11 +59,11 @@ impl Emitter<'_> {
             let ty = self.ty(ty);
             quote! {
                 Variable {
-                    name: #name, ty: #ty, ghost: #ghost, first: #first, initial: Initial::#initial,
+                    name: #name, ty: #ty, ghost: #ghost, hidden: false, end: None, first: #first, initial: Initial::#initial,
                 }
             }
         }));
-        quote!(Record { name: #name, variables: #variables, cells: #cells })
+        quote!(Record { name: #name, variables: #variables, cells: #cells, end_width: 0, initially: None })
     }
 
     fn cell(&self, name: &str, cell: Cell) -> TokenStream {
@@ -95,17 +95,33 @@ impl Emitter<'_> {
 
     fn kind(&self, kind: &Kind) -> TokenStream {
         let (record, ports) = (self.record(&kind.record), slice(kind.ports.iter().map(port)));
-        let rules = slice(kind.rules.iter().map(|rule| self.rule(kind, rule)));
+        let rules = slice(kind.rules.iter().map(|rule| self.rule(rule)));
         let abstraction = option(kind.abstraction.as_ref().map(|entries| {
             slice(entries.iter().map(|Observation { name, ty, values }| {
                 let ty = self.ty(ty);
                 quote!(Observation { name: #name, ty: #ty, values: &[#(#values),*] })
             }))
         }));
-        quote!(Kind { record: #record, ports: #ports, rules: #rules, abstraction: #abstraction })
+        let fires = kind.rules.iter().enumerate().map(|(at, rule)| {
+            let tabulated = match self.strategy {
+                Strategy::Tables => tabulate::rule(self.spec, kind, rule),
+                Strategy::StraightLine => None,
+            };
+            let (at, fire) = (
+                number(at),
+                tabulated.map_or_else(|| code::fire(self.spec, kind, rule), |it| table::fire(&it)),
+            );
+            quote!(#at => #fire)
+        });
+        quote!({
+ struct Code;
+ impl Rules for Code { fn fire(runner: &mut Runner, _: KindId, rule: RuleId, frame: &mut Frame) -> Outcome {
+   let fire: fn(&mut Frame, &[Argument]) -> Outcome = match rule.0 { #(#fires,)* _ => |_, _| Outcome::Disabled };
+   fire(frame, &runner.arguments) } }
+ Kind { record: #record, ports: #ports, rules: #rules, abstraction: #abstraction, terminal: None, compiled: Some(Compiled::of::<Code>()) } })
     }
 
-    fn rule(&self, kind: &Kind, rule: &Rule) -> TokenStream {
+    fn rule(&self, rule: &Rule) -> TokenStream {
         let Rule { name, parameters, guard, body, .. } = rule;
         let parameters = slice(parameters.iter().map(|Parameter { name, range }| {
             let range = match *range {
@@ -115,17 +131,11 @@ impl Emitter<'_> {
                     quote!(Values(#cell, #local))
                 }
             };
-            quote!(Parameter { name: #name, range: Range::#range })
+            quote!(Parameter { name: #name, range: Range::#range, among: Among::All })
         }));
-        let tabulated = match self.strategy {
-            Strategy::Tables => tabulate::rule(self.spec, kind, rule),
-            Strategy::StraightLine => None,
-        };
-        let fire =
-            tabulated.map_or_else(|| code::fire(self.spec, kind, rule), |it| table::fire(&it));
         let body = slice(body);
         quote! {
-            Rule { name: #name, parameters: #parameters, guard: #guard, body: #body, fire: #fire }
+            Rule { name: #name, parameters: #parameters, guard: #guard, body: #body, fairness: Fairness::Unfair, table: None }
         }
     }
 }
@@ -144,6 +154,6 @@ fn property(Property { name, claim, subjects, sharing, expr }: &Property) -> Tok
     let subjects = slice(subjects.iter().map(|(name, kind)| quote!((#name, #kind))));
     let sharing = option(*sharing);
     quote! {
-        Property { name: #name, claim: #claim, subjects: #subjects, sharing: #sharing, expr: #expr }
+        Property { name: #name, claim: #claim, subjects: #subjects, sharing: #sharing, expr: #expr, folded: &[], trigger: None, clauses: &[] }
     }
 }

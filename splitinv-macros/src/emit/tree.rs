@@ -40,7 +40,7 @@ impl ToTokens for Expr {
             Self::Int(value) => quote!(Int(#value)),
             Self::None(inner) => quote!(None(#inner)),
             Self::Local(local) => quote!(Local(#local)),
-            Self::Index => quote!(Index),
+            Self::Index => quote!(Number(Number::Index)),
             Self::Node(subject) => quote!(Node(#subject)),
             Self::Peer(link) => quote!(Peer(#link)),
             Self::SameLink(a, b) => quote!(SameLink(#a, #b)),
@@ -71,10 +71,13 @@ impl ToTokens for Stmt {
                 let (yes, no) = (slice(yes), slice(no));
                 quote!(If(#test, #yes, #no))
             }
-            Self::Assert(test, text) => quote!(Assert(#test, #text)),
+            Self::Assert(test, text) => {
+                let text = format!("fails `assert!({text})`");
+                quote!(Assert(#test, #text))
+            }
             Self::ForLinks(port, binder, body) => quote!(ForLinks(#port, #binder, &[#(#body),*])),
             Self::ForRange(local, start, end, body) => {
-                quote!(ForRange(#local, #start, #end, &[#(#body),*]))
+                quote!(ForRange(#local, Expr::Int(#start), Expr::Int(#end), &[#(#body),*]))
             }
         };
         tokens.extend(quote!(Stmt::#variant));

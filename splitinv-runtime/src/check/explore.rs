@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::{Conclusion, Context, Figures, Findings, Method, Target};
 use crate::global::Goal;
 use crate::network::Wiring;
-use crate::search::{Exploration, Mode, Stage, breadth_first};
+use crate::search::{Exploration, Mode, Subnetwork, breadth_first};
 
 pub(crate) fn explore(wiring: &Arc<Wiring>, deadlock_fails: bool, context: &Context) -> Findings {
     let mut goals = Goal::all(wiring.spec);
     goals.extend(deadlock_fails.then_some(Goal::Deadlock));
-    let found = match Stage::whole(wiring, &goals, &context.budget) {
-        Ok(stage) => breadth_first(&stage, Mode::Everything, &context.threads),
+    let found = match Subnetwork::whole(wiring, &goals, &context.budget) {
+        Ok(subnetwork) => breadth_first(&subnetwork, Mode::Everything, &context.threads),
         Err(stop) => Exploration { stopped: Some(stop), ..Exploration::default() },
     };
     let figures = Figures::Explore {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use splitinv_ir::{Initial, Spec};
+
 use super::network::{FIRST_TURN, Means, decide, family_panel, turn_of, unless_final};
 use super::prover::Panel;
 use super::{Conclusion, Context, Figures, Findings, Target};
-use crate::budget::Stop;
+use crate::budget::Halt;
 use crate::global::Goal;
 use crate::network::{NetworkError, Wiring, check_placeable, first_faulting_index};
-use crate::protocol::syntax::{Initial, Spec};
-use crate::refine::Sample;
+use crate::split::refine::Sample;
 use crate::topology::{Family, Matters};
 
 /// Each family has shown all its forms by this size: `torus:3x3` is the last.
@@ -112,7 +113,7 @@ struct FamilySearch<'a> {
 }
 
 impl FamilySearch<'_> {
-    fn all(&mut self) -> Result<(), Stop> {
+    fn all(&mut self) -> Result<(), Halt> {
         let (members, context) = (self.members, self.context);
         self.panel = unless_final(family_panel(members.spec, members.family, context))?;
         let (most_nodes, mut sample) = (members.most_nodes(), None);
@@ -175,7 +176,7 @@ impl FamilySearch<'_> {
     }
 
     /// Gives the smallest undecided member a longer try, and each new one up to `most` nodes a first.
-    fn try_members(&mut self, round: u32, most: u32) -> Result<(), Stop> {
+    fn try_members(&mut self, round: u32, most: u32) -> Result<(), Halt> {
         let smallest = self.undecided(&self.findings.open()).next();
         smallest.into_iter().try_for_each(|at| self.try_member(at, round + 1))?;
         while self.next_size <= most && !self.findings.open().is_empty() {
@@ -204,7 +205,7 @@ impl FamilySearch<'_> {
         Ok(())
     }
 
-    fn try_member(&mut self, at: usize, rounds: u32) -> Result<(), Stop> {
+    fn try_member(&mut self, at: usize, rounds: u32) -> Result<(), Halt> {
         let (open, (wiring, findings)) = (self.findings.open(), &mut self.tried[at]);
         findings.conclusions.retain(|(goal, _)| open.contains(goal));
         if !findings.open().is_empty() {
@@ -237,7 +238,7 @@ impl FamilySearch<'_> {
         }
     }
 
-    fn reason(&self, goal: Goal, stopped: Option<Stop>) -> String {
+    fn reason(&self, goal: Goal, stopped: Option<Halt>) -> String {
         let first_open = self
             .on_members(goal)
             .find(|(_, conclusion)| conclusion.is_open())

@@ -4,12 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use splitinv_ir::{Claim, KindId, RuleId, Spec};
+
 use super::Members;
 use crate::global::{Goal, Run};
-use crate::local::Auxiliary;
 use crate::network::Wiring;
-use crate::protocol::syntax::{Claim, KindId, RuleId, Spec};
-use crate::solution::{Solution, TransitionGraph};
+use crate::split::local::Auxiliary;
+use crate::split::solution::{Solution, TransitionGraph};
 
 /// The answer for one property, or for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -162,7 +163,7 @@ pub(crate) struct Thetas {
     pub is_abstract: bool,
     pub abstract_states: Option<u64>,
     /// Under the user's abstraction, each different graph, with the θs that have it.
-    pub graphs: Vec<(TransitionGraph, Vec<crate::fixpoint::ClosureId>)>,
+    pub graphs: Vec<(TransitionGraph, Vec<crate::split::fixpoint::ClosureId>)>,
 }
 
 pub(crate) enum Figures {

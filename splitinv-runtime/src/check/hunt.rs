@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::Context;
-use crate::budget::Stop;
+use crate::budget::Halt;
+use crate::budget::meter::{Meter, Turn};
 use crate::global::{Goal, Run};
-use crate::meter::{Meter, Turn};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
-use crate::search::{Mode, Stage, Walker, breadth_first, region};
+use crate::search::{Mode, Subnetwork, Walker, breadth_first, region};
 
 /// What it costs to lay out one node or link for a search.
 const LAYOUT_STEPS: u64 = 30;
@@ -27,7 +27,7 @@ pub(super) struct Hunter {
     /// Whether every reachable state has been visited, so that no goal left can be met.
     pub is_exhausted: bool,
     /// Why the search of the whole network cannot finish.
-    pub given_up: Option<Stop>,
+    pub given_up: Option<Halt>,
     pub most_states: u64,
 }
 
@@ -66,7 +66,7 @@ impl Hunter {
         open: &[Goal],
         turn: Turn,
         context: &Context,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let share =
             turn.0 / self.trails.iter().filter(|trail| trail.size.is_some()).count().max(1) as u64;
         for at in 0..self.trails.len() {
@@ -82,14 +82,16 @@ impl Hunter {
                 if goals.is_empty() || cost > left {
                     break;
                 }
-                let stage = Stage::new(&self.wiring, &nodes, &goals, &context.budget);
-                match stage.and_then(|stage| self.search(&stage, Turn(left), context)) {
+                let subnetwork = Subnetwork::new(&self.wiring, &nodes, &goals, &context.budget);
+                match subnetwork
+                    .and_then(|subnetwork| self.search(&subnetwork, Turn(left), context))
+                {
                     Ok(work) => {
                         left = left.saturating_sub(cost + work);
                         self.trails[at].size =
                             Some(if size < 8 { size + 1 } else { size + size / 2 });
                     }
-                    Err(Stop::TURN_OVER) => break,
+                    Err(Halt::TurnOver) => break,
                     Err(stop) if stop.is_final() => return Err(stop),
                     Err(_) => self.trails[at].size = None,
                 }
@@ -103,8 +105,13 @@ impl Hunter {
     }
 
     /// Returns the work done, if the search finished or met every goal.
-    fn search(&mut self, stage: &Stage, turn: Turn, context: &Context) -> Result<u64, Stop> {
-        let mut found = breadth_first(stage, Mode::UntilGoals(turn), &context.threads);
+    fn search(
+        &mut self,
+        subnetwork: &Subnetwork,
+        turn: Turn,
+        context: &Context,
+    ) -> Result<u64, Halt> {
+        let mut found = breadth_first(subnetwork, Mode::UntilGoals(turn), &context.threads);
         self.runs.append(&mut found.runs);
         self.most_states = self.most_states.max(found.states);
         found.stopped.map_or(Ok(found.work), Err)
@@ -115,7 +122,7 @@ impl Hunter {
         open: &[Goal],
         turn: Turn,
         context: &Context,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let (goals, parts) =
             (self.unmet(open), u64::from(self.wiring.node_count()) + 2 * self.wiring.link_count());
         // Once the trails have ended, there is nothing to wait for.
@@ -124,11 +131,11 @@ impl Hunter {
         if goals.is_empty() || self.given_up.is_some() || is_early {
             return Ok(());
         }
-        match Stage::whole(&self.wiring, &goals, &context.budget)
-            .and_then(|stage| self.search(&stage, turn, context))
+        match Subnetwork::whole(&self.wiring, &goals, &context.budget)
+            .and_then(|subnetwork| self.search(&subnetwork, turn, context))
         {
             Ok(_) => self.is_exhausted = true,
-            Err(Stop::TURN_OVER) => {}
+            Err(Halt::TurnOver) => {}
             Err(stop) if stop.is_final() => return Err(stop),
             Err(stop) => self.given_up = Some(stop),
         }
@@ -136,7 +143,7 @@ impl Hunter {
     }
 
     /// Walks regions of three sizes, the last as large as the turn allows.
-    pub fn walk(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Stop> {
+    pub fn walk(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Halt> {
         let seeds: Vec<_> =
             self.trails.iter().take(4).flat_map(|trail| trail.seeds.clone()).collect();
         let mut sizes = [12, turn.0 / 8000, turn.0 / 500]
@@ -150,10 +157,10 @@ impl Hunter {
             }
             let mut meter =
                 Meter::new(&context.budget, "walking at random", Turn(turn.0 / sizes.len() as u64));
-            let stage = Stage::new(&self.wiring, &nodes, &goals, &context.budget);
-            match stage
-                .and_then(|stage| Walker::new(&stage, turn.0).hunt(&mut meter, &mut self.runs))
-            {
+            let subnetwork = Subnetwork::new(&self.wiring, &nodes, &goals, &context.budget);
+            match subnetwork.and_then(|subnetwork| {
+                Walker::new(&subnetwork, turn.0).hunt(&mut meter, &mut self.runs)
+            }) {
                 Err(stop) if stop.is_final() => return Err(stop),
                 _ => {}
             }

@@ -4,26 +4,26 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hashbrown::HashSet;
+use splitinv_ir::{KindId, RuleId};
 
 use super::{Conclusion, Context, Figures, Findings, Target, Thetas};
-use crate::abstraction::{Cap, strata};
-use crate::budget::Stop;
-use crate::exclude::{Excluder, Suspect};
-use crate::fixpoint::{Fixpoint, Lens};
+use crate::budget::Halt;
+use crate::budget::meter::{Meter, Turn};
 use crate::global::Goal;
-use crate::local::Auxiliary;
-use crate::meter::{Meter, Turn};
 use crate::network::Wiring;
-use crate::protocol::syntax::{KindId, RuleId};
-use crate::solution::{Scope, Solution};
-use crate::symmetry::{Quotient, Reduction};
+use crate::split::abstraction::{Cap, strata};
+use crate::split::exclude::{Excluder, Suspect};
+use crate::split::fixpoint::{Fixpoint, Precision};
+use crate::split::local::Auxiliary;
+use crate::split::solution::{Scope, Solution};
+use crate::split::symmetry::{Quotient, Reduction};
 
 /// The fixpoint of a network, set up and not yet solved.
 pub(crate) fn prepare(
     wiring: &Arc<Wiring>,
     user_abstraction: bool,
     context: &Context,
-) -> Result<Solution, Stop> {
+) -> Result<Solution, Halt> {
     let reduction = if context.symmetry { Reduction::Coarsest } else { Reduction::None };
     let scope = Scope::Exact(Arc::new(Quotient::new(wiring, reduction, &context.budget)?));
     prepare_on(scope, user_abstraction, Turn::UNLIMITED, context)
@@ -35,22 +35,22 @@ pub(crate) fn prepare_on(
     user_abstraction: bool,
     turn: Turn,
     context: &Context,
-) -> Result<Solution, Stop> {
+) -> Result<Solution, Halt> {
     let cap = Cap::needed(scope.sites().spec).0 + u32::from(scope.quotient().is_some());
-    let lens = Lens { auxiliary: Auxiliary::default(), cap, user_abstraction };
-    Solution::prepare(scope, lens, turn, context)
+    let precision = Precision { auxiliary: Auxiliary::default(), cap, user_abstraction };
+    Solution::prepare(scope, precision, turn, context)
 }
 
 impl Solution {
     pub(super) fn prepare(
         scope: Scope,
-        lens: Lens,
+        precision: Precision,
         turn: Turn,
         context: &Context,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Halt> {
         let meter = Meter::new(&context.budget, "computing θ", turn);
         Ok(Self {
-            fixpoint: Fixpoint::new(Arc::clone(scope.sites()), lens, &context.threads, meter)?,
+            fixpoint: Fixpoint::new(Arc::clone(scope.sites()), precision, &context.threads, meter)?,
             scope,
         })
     }
@@ -64,7 +64,7 @@ impl Excluder<'_> {
         solution: &Solution,
         turn: Turn,
         context: &Context,
-    ) -> Result<Option<Suspect>, Stop> {
+    ) -> Result<Option<Suspect>, Halt> {
         let Some(property) = goal.property(solution.fixpoint.sites.spec) else {
             return Ok(self.fault().map(|fault| fault.0));
         };
@@ -115,7 +115,7 @@ pub(super) fn dead_in_all(
         .unwrap_or_default()
 }
 
-fn solve(target: &Target, context: &Context, thetas: &mut Thetas) -> Result<(), Stop> {
+fn solve(target: &Target, context: &Context, thetas: &mut Thetas) -> Result<(), Halt> {
     let mut solutions = match target {
         Target::Network(wiring) => vec![prepare(wiring, thetas.is_abstract, context)?],
         Target::Family(members) => {
@@ -153,7 +153,7 @@ fn solve(target: &Target, context: &Context, thetas: &mut Thetas) -> Result<(), 
 }
 
 /// Makes the abstract transition graphs, and counts their different states.
-fn draw(solutions: &mut [Solution], thetas: &mut Thetas) -> Result<(), Stop> {
+fn draw(solutions: &mut [Solution], thetas: &mut Thetas) -> Result<(), Halt> {
     let mut graphs: Vec<(_, Vec<_>)> = Vec::new();
     for solution in solutions {
         for (theta, site) in solution.fixpoint.thetas() {

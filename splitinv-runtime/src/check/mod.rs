@@ -18,8 +18,8 @@ pub use findings::{Method, Verdict};
 pub(crate) use invariant::{invariant, prepare, prepare_on};
 pub(crate) use network::Means;
 
+use crate::budget::threads::Threads;
 use crate::budget::{Budget, Limits};
-use crate::threads::Threads;
 
 /// What the caller chose.
 #[derive(Clone)]

@@ -5,19 +5,20 @@
 
 use std::sync::Arc;
 
+use splitinv_ir::Spec;
+
 use super::hunt::Hunter;
 use super::prover::{Panel, Prover};
 use super::{Conclusion, Context, Figures, Findings, Method, Target};
-use crate::abstraction::strata;
-use crate::budget::Stop;
+use crate::budget::Halt;
+use crate::budget::meter::Turn;
 use crate::global::Goal;
-use crate::meter::Turn;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::Spec;
-use crate::refine::Sample;
-use crate::solution::Scope;
-use crate::symmetry::{Quotient, Reduction};
+use crate::split::abstraction::strata;
+use crate::split::refine::Sample;
+use crate::split::solution::Scope;
+use crate::split::symmetry::{Quotient, Reduction};
 use crate::topology::Family;
 
 /// About ten milliseconds.
@@ -92,7 +93,7 @@ pub(super) fn family_panel(
     spec: &'static Spec,
     family: Family,
     context: &Context,
-) -> Result<Panel, Stop> {
+) -> Result<Panel, Halt> {
     let prover = |sites| Prover::new(Scope::Stratum(Arc::new(sites)), false);
     Ok(Panel(strata(spec, family, &context.budget)?.into_iter().map(prover).collect()))
 }
@@ -111,7 +112,7 @@ struct Rounds<'a> {
 }
 
 impl Rounds<'_> {
-    fn all(&mut self) -> Result<(), Stop> {
+    fn all(&mut self) -> Result<(), Halt> {
         let (wiring, context) = (self.wiring, self.context);
         let regular = wiring.graph().and_then(|graph| graph.regular());
         let is_huge = u64::from(wiring.node_count()).max(wiring.link_count())
@@ -148,7 +149,7 @@ impl Rounds<'_> {
         Ok(())
     }
 
-    fn build(&mut self) -> Result<(), Stop> {
+    fn build(&mut self) -> Result<(), Halt> {
         if !std::mem::replace(&mut self.is_built, true) {
             let keeps_proofs = self.means == Means::Certifiable;
             let reduction = match (self.context.symmetry, keeps_proofs) {
@@ -165,7 +166,7 @@ impl Rounds<'_> {
         Ok(())
     }
 
-    fn round(&mut self, round: u32, refines: bool) -> Result<(), Stop> {
+    fn round(&mut self, round: u32, refines: bool) -> Result<(), Halt> {
         let (turn, context) = (turn_of(round), self.context);
         let open = self.collect();
         // A `sometimes` that θ allows is far likelier to be reached than refuted.
@@ -238,7 +239,7 @@ impl Rounds<'_> {
 }
 
 /// Passes on a stop that ends the run, and drops one that only ends this method.
-pub(super) fn unless_final<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
+pub(super) fn unless_final<T>(result: Result<T, Halt>) -> Result<Option<T>, Halt> {
     match result {
         Err(stop) if stop.is_final() => Err(stop),
         result => Ok(result.ok()),

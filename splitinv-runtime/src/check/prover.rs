@@ -6,18 +6,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use hashbrown::HashSet;
+use splitinv_ir::{KindId, RuleId};
 
 use super::{Conclusion, Context, Proof};
-use crate::abstraction::{Cap, Merged};
-use crate::budget::Stop;
-use crate::fixpoint::Lens;
+use crate::budget::Halt;
+use crate::budget::meter::Turn;
 use crate::global::Goal;
-use crate::local::{Auxiliary, Predicate};
-use crate::meter::Turn;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{KindId, RuleId};
-use crate::refine::{Clues, LADDER, Sample};
-use crate::solution::{Scope, Solution};
+use crate::split::abstraction::{Cap, Merged};
+use crate::split::fixpoint::Precision;
+use crate::split::local::{Auxiliary, Predicate};
+use crate::split::refine::{Clues, LADDER, Sample};
+use crate::split::solution::{Scope, Solution};
 
 /// Past these degrees, the abstract network is cheaper than the real one.
 const MOST_IRREGULAR_NEIGHBOURS: u64 = 4;
@@ -107,7 +107,7 @@ impl Prover {
     }
 
     /// Tries θ without auxiliary state.
-    pub fn try_plain(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Stop> {
+    pub fn try_plain(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Halt> {
         if turn <= std::mem::replace(&mut self.last_plain_turn, turn) {
             return Ok(());
         }
@@ -134,7 +134,7 @@ impl Prover {
         first: Turn,
         turn: Turn,
         context: &Context,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let put_off = std::mem::take(&mut self.refined);
         for (at, attempt) in put_off.into_iter().enumerate() {
             // The lower rungs are the likelier to finish, and get the most.
@@ -153,10 +153,9 @@ impl Prover {
         for (rung, &cap) in LADDER.iter().flat_map(|rung| caps.iter().map(move |cap| (rung, cap))) {
             let scope = self.scope(cap, context)?;
             let sites = scope.sites();
-            let has_pairs = sites
-                .faces
-                .iter()
-                .any(|(_, face)| face.joints.iter().any(|joint| joint.seats.is_none()));
+            let has_pairs = sites.boundaries.iter().any(|(_, boundary)| {
+                boundary.port_pairs.iter().any(|port_pair| port_pair.memberships.is_none())
+            });
             let clues = Clues { spec: sites.spec, facts: &self.facts, sample, has_pairs };
             let attempt = Attempt { cap, auxiliary: rung.auxiliary(&clues) };
             if !attempt.auxiliary.is_empty()
@@ -169,7 +168,7 @@ impl Prover {
         Ok(())
     }
 
-    fn scope(&mut self, cap: Option<u32>, context: &Context) -> Result<Scope, Stop> {
+    fn scope(&mut self, cap: Option<u32>, context: &Context) -> Result<Scope, Halt> {
         let (Scope::Exact(quotient), Some(cap)) = (&self.base, cap) else {
             return Ok(self.base.clone());
         };
@@ -190,11 +189,11 @@ impl Prover {
         open: &[Goal],
         turn: Turn,
         context: &Context,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let goals = self.unproved(open);
         match if goals.is_empty() { Ok(()) } else { self.solve(attempt, &goals, turn, context) } {
             Err(stop) if stop.is_final() => Err(stop),
-            result => Ok(result != Err(Stop::TURN_OVER)),
+            result => Ok(result != Err(Halt::TurnOver)),
         }
     }
 
@@ -204,17 +203,17 @@ impl Prover {
         goals: &[Goal],
         turn: Turn,
         context: &Context,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let scope = self.scope(attempt.cap, context)?;
         let (sites, is_plain) = (Arc::clone(scope.sites()), attempt.auxiliary.is_empty());
         // A few passes over the sites come free.
         let turn = Turn(turn.0.saturating_add(sites.len() as u64));
-        let lens = Lens {
+        let precision = Precision {
             auxiliary: attempt.auxiliary.clone(),
             cap: attempt.cap.unwrap_or(0),
             user_abstraction: false,
         };
-        let mut solution = Solution::prepare(scope, lens, turn, context)?;
+        let mut solution = Solution::prepare(scope, precision, turn, context)?;
         solution.fixpoint.solve()?;
 
         let (excluder, mut proved, mut result) = (solution.excluder(), Vec::new(), Ok(()));

@@ -16,9 +16,9 @@ use std::process::ExitCode;
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, FromArgMatches};
+use splitinv_ir::Spec;
 
 use crate::protocol::Protocol;
-use crate::protocol::syntax::Spec;
 use args::{Arguments, Command, Named, Only, Selector};
 use run::{Exit, Failure};
 

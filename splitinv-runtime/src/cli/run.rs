@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::json;
+use splitinv_ir::Spec;
 
 use super::Entry;
 use super::args::{Export, Options, Theta};
@@ -15,7 +16,6 @@ use crate::checker::NoAbstraction;
 use crate::export::{self, Format};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::Spec;
 use crate::report::Text;
 use crate::topology;
 

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::overview::{self, Adjacency, Overview};
 use super::region::Region;
 use super::{Export, ExportError};
+use crate::budget::intern::Id;
 use crate::check::Context;
-use crate::intern::Id;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::report::{counted, grouped};
-use crate::sites::SiteId;
-use crate::solution::{Describer, Scope, TransitionGraph};
-use crate::symmetry::Quotient;
+use crate::split::sites::SiteId;
+use crate::split::solution::{Describer, Scope, TransitionGraph};
+use crate::split::symmetry::Quotient;
 use crate::topology::Regular;
 
 const MOST_STATES: usize = 500;

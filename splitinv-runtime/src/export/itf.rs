@@ -1,6 +1,7 @@
 //! A run in the Informal Trace Format, which Apalache's ADR-015 defines.
 
 use serde_json::{Map, Value, json};
+use splitinv_ir::{Range, Scalar, Type, none};
 
 use super::region::{Region, Room};
 use super::{Export, ExportError};
@@ -8,7 +9,6 @@ use crate::check::{Conclusion, Context, Findings, Means, Target, Verdict};
 use crate::global::{Choice, Location, Run, RunStep, World};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{Range, Scalar, Type, none};
 use crate::report::{counted, grouped};
 
 /// A larger network is cut down to the part that the run touches.
@@ -184,6 +184,12 @@ fn value(ty: Type, cells: &[i64], member: &dyn Fn(u32) -> NodeId) -> Value {
         Type::Scalar(Scalar::Enum { variants, .. }) => variants[cells[0] as usize].into(),
         Type::Scalar(Scalar::Int { .. }) => integer(cells[0]),
         Type::Scalar(Scalar::Pid) => integer(member(cells[0] as u32).0.into()),
+        Type::Scalar(Scalar::Rank { .. })
+        | Type::Struct(_)
+        | Type::Enum { .. }
+        | Type::Queue(..)
+        | Type::Bag(..)
+        | Type::Set(_) => todo!(),
         Type::Option(inner) => {
             option((cells[0] != none(inner.options())).then(|| value(*inner, cells, member)))
         }

@@ -11,7 +11,7 @@ mod symbolic;
 
 use std::sync::Arc;
 
-use crate::budget::Stop;
+use crate::budget::Halt;
 use crate::check::{Context, Target, Verdict};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
@@ -56,8 +56,8 @@ impl ExportError {
     }
 }
 
-impl From<Stop> for ExportError {
-    fn from(stop: Stop) -> Self {
+impl From<Halt> for ExportError {
+    fn from(stop: Halt) -> Self {
         Self::because(Verdict::Unknown, stop.to_string())
     }
 }

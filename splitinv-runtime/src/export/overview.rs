@@ -4,34 +4,28 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::region::{Region, Room};
-use crate::budget::Stop;
+use crate::budget::meter::Turn;
+use crate::budget::{Halt, Limit};
 use crate::check::{self, Context};
-use crate::meter::Turn;
 use crate::network::Wiring;
 use crate::report::{counted, grouped};
-use crate::sites::{FaceId, SiteId, Sites};
-use crate::solution::{Scope, Solution};
-use crate::symmetry::{Quotient, Reduction};
+use crate::split::sites::{BoundaryId, SiteId, Sites};
+use crate::split::solution::{Scope, Solution};
+use crate::split::symmetry::{Quotient, Reduction};
 
 /// A picture with more nodes or classes, or more lines between them, cannot be read.
 const PICTURE: Room = Room { nodes: 400, links: 1200 };
 const EXCERPT: Room = Room { nodes: 60, links: 240 };
 
 const MOST_SORTED: u64 = 4_000_000;
-const TOO_MANY_TO_SORT: Stop = Stop::TooLarge(
-    "a picture sorts at most 4,000,000 nodes and links into classes; name a smaller network",
-);
 
 /// A second or two. A θ that takes longer is far too large to look at.
 const THETA_TURN: Turn = Turn(20_000_000);
-const THETA_TOO_LARGE: Stop = Stop::TooLarge(
-    "θ takes over the 20,000,000 steps of work that a picture gets; `invariant` has no such limit",
-);
 
-pub(super) fn classes(wiring: &Arc<Wiring>, context: &Context) -> Result<Arc<Quotient>, Stop> {
+pub(super) fn classes(wiring: &Arc<Wiring>, context: &Context) -> Result<Arc<Quotient>, Halt> {
     let is_formula = context.symmetry && wiring.symmetric_orbits().is_some();
     if !is_formula && u64::from(wiring.node_count()) + wiring.link_count() > MOST_SORTED {
-        return Err(TOO_MANY_TO_SORT);
+        return Err(Limit::PictureSize.into());
     }
     let reduction = if context.symmetry { Reduction::Coarsest } else { Reduction::None };
     Quotient::new(wiring, reduction, &context.budget).map(Arc::new)
@@ -42,7 +36,7 @@ pub(super) fn theta(
     scope: Scope,
     user_abstraction: bool,
     context: &Context,
-) -> Result<Solution, Stop> {
+) -> Result<Solution, Halt> {
     let mut solution =
         check::prepare_on(scope, user_abstraction, THETA_TURN, context).map_err(with_limit)?;
     solution.fixpoint.solve().map_err(with_limit)?;
@@ -50,8 +44,8 @@ pub(super) fn theta(
 }
 
 /// Names the limit, if what ran out is the turn of a [`theta`].
-pub(super) fn with_limit(stop: Stop) -> Stop {
-    if stop == Stop::TURN_OVER { THETA_TOO_LARGE } else { stop }
+pub(super) fn with_limit(stop: Halt) -> Halt {
+    if stop == Halt::TurnOver { Limit::PictureWork.into() } else { stop }
 }
 
 /// The most that a picture can show of a network.
@@ -71,7 +65,7 @@ pub(super) struct Adjacency {
 impl Overview {
     pub fn new(wiring: &Wiring, quotient: Option<&Quotient>) -> Self {
         let fits = |sites: &&Sites| {
-            sites.len() <= PICTURE.nodes && sites.targets.len() <= 2 * PICTURE.links
+            sites.len() <= PICTURE.nodes && sites.sources.len() <= 2 * PICTURE.links
         };
         match quotient.map(|quotient| &*quotient.sites).filter(fits) {
             _ if PICTURE.holds(wiring) => Self::Nodes(Region::whole(wiring)),
@@ -104,18 +98,22 @@ impl Overview {
 fn adjacencies(sites: &Sites) -> Vec<Adjacency> {
     let mut pairs = BTreeMap::<_, [Vec<String>; 2]>::new();
     for site in sites.ids() {
-        for (inlet, other) in sites.neighbours(site) {
+        for (in_arc, other) in sites.neighbours(site) {
             let ends = pairs.entry([site.min(other), site.max(other)]).or_default();
-            let phrase = format!("{} × {}", grouped(inlet.count.into()), ports(sites, inlet.face));
+            let phrase =
+                format!("{} × {}", grouped(in_arc.count.into()), ports(sites, in_arc.boundary));
             ends[usize::from(site > other)].push(phrase);
         }
     }
     pairs.into_iter().map(|(classes, ends)| Adjacency { classes, ends }).collect()
 }
 
-/// The near side's ports in a face, such as `left+right`.
-pub(super) fn ports(sites: &Sites, face: FaceId) -> String {
-    let face = sites.faces.get(face);
-    let names = face.joints.iter().map(|joint| sites.spec.port(face.kinds.0, joint.ports.0).name);
+/// The near side's ports in a boundary, such as `left+right`.
+pub(super) fn ports(sites: &Sites, boundary: BoundaryId) -> String {
+    let boundary = sites.boundaries.get(boundary);
+    let names = boundary
+        .port_pairs
+        .iter()
+        .map(|port_pair| sites.spec.port(boundary.kinds.0, port_pair.ports.0).name);
     names.collect::<Vec<_>>().join("+")
 }

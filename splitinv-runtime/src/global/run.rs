@@ -1,12 +1,15 @@
 //! A run of the unreduced network. The only way to make one is to replay it from the syntax tree,
 //! so a trace never rests on the tables, the packing or the search that found it.
 
-use super::{Choice, Location, Part, Scene, World};
-use crate::protocol::syntax::{Code, Owner, Property, PropertyId, Range, Rule, RuleId, Spec};
-use crate::protocol::{Fault, Interpreter, NodeId};
+use splitinv_ir::{
+    Code, Fault, Interpreter, Owner, Property, PropertyId, Range, Rule, RuleId, Spec,
+};
 
-/// The scene of each node that has moved.
-pub(super) type Scenes = hashbrown::HashMap<NodeId, Scene>;
+use super::{Choice, FrameMap, Location, Part, World};
+use crate::protocol::NodeId;
+
+/// The frame map of each node that has moved.
+pub(super) type FrameMaps = hashbrown::HashMap<NodeId, FrameMap>;
 
 /// What a search looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,9 +85,9 @@ impl Run {
         initial: World,
         moves: &[Move],
     ) -> Option<Self> {
-        let (mut world, mut scenes) = (initial.clone(), Scenes::new());
+        let (mut world, mut frame_maps) = (initial.clone(), FrameMaps::new());
         let steps: Vec<_> =
-            moves.iter().map(|made| world.step(made, &mut scenes)).collect::<Option<_>>()?;
+            moves.iter().map(|made| world.step(made, &mut frame_maps)).collect::<Option<_>>()?;
         let faults = steps.iter().filter(|step| step.fault.is_some()).count();
         let is_run = initial.is_initial() && faults == usize::from(goal == Goal::Fault);
         (is_run && world.meets(goal, &subjects, steps.last())).then_some(Self {
@@ -117,16 +120,17 @@ impl Run {
 
 impl World {
     /// Makes a move, unless it is not enabled.
-    pub(super) fn step(&mut self, made: &Move, scenes: &mut Scenes) -> Option<RunStep> {
-        let scene =
-            scenes.entry(made.node).or_insert_with(|| Scene::for_rules(&self.wiring, made.node));
+    pub(super) fn step(&mut self, made: &Move, frame_maps: &mut FrameMaps) -> Option<RunStep> {
+        let frame_map = frame_maps
+            .entry(made.node)
+            .or_insert_with(|| FrameMap::for_rules(&self.wiring, made.node));
         let kind = self.wiring.kind(made.node);
         let rule = self.wiring.spec.rule(kind, made.rule);
-        let mut frame = scene.load(self);
+        let mut frame = frame_map.load(self);
         let fired = Interpreter::new(self.wiring.spec).fire(
             kind,
             rule,
-            &scene.arguments(rule, &made.choices)?,
+            &frame_map.arguments(rule, &made.choices)?,
             &mut frame,
         );
         let mut step = RunStep { made: made.clone(), changes: Vec::new(), fault: None };
@@ -138,7 +142,7 @@ impl World {
                         .written()
                         .any(|at| (part.start..part.start + part.record.cells.len()).contains(&at))
                 };
-                for part in scene.parts.iter().filter(is_written) {
+                for part in frame_map.parts.iter().filter(is_written) {
                     let codes = part.record.cells.iter().zip(&frame.cells[part.start..]);
                     let after: Vec<_> =
                         codes.map(|(cell, &code)| part.translate(cell, code)).collect();
@@ -152,7 +156,7 @@ impl World {
             Err(fault @ Fault::OutOfRange { owner: Owner::Link(_), link, .. }) => {
                 step.fault = Some(format!(
                     "{fault}, on `{}`",
-                    self.wiring.link_label(made.node, scene.link(link))
+                    self.wiring.link_label(made.node, frame_map.link(link))
                 ));
             }
             Err(fault) => step.fault = Some(fault.to_string()),
@@ -164,7 +168,7 @@ impl World {
     pub(super) fn meets(&self, goal: Goal, subjects: &[NodeId], last: Option<&RunStep>) -> bool {
         match goal.property(self.wiring.spec) {
             Some(property) => {
-                let frame = || Scene::for_property(&self.wiring, subjects, true).load(self);
+                let frame = || FrameMap::for_property(&self.wiring, subjects, true).load(self);
                 self.wiring.is_tuple(property, subjects)
                     && Interpreter::new(self.wiring.spec).hits(property, &frame())
             }
@@ -174,15 +178,16 @@ impl World {
     }
 
     fn is_stuck(&self, node: NodeId) -> bool {
-        let (scene, kind) = (Scene::for_rules(&self.wiring, node), self.wiring.kind(node));
-        let (mut frame, mut interpreter) = (scene.load(self), Interpreter::new(self.wiring.spec));
+        let (frame_map, kind) = (FrameMap::for_rules(&self.wiring, node), self.wiring.kind(node));
+        let (mut frame, mut interpreter) =
+            (frame_map.load(self), Interpreter::new(self.wiring.spec));
         self.wiring.process(node).rules.iter().all(|rule| {
             let mut is_disabled =
                 |arguments: &[_]| match interpreter.fire(kind, rule, arguments, &mut frame) {
                     Ok(false) => Ok(()),
                     _ => Err(()),
                 };
-            scene.each_argument_list(rule, &mut Vec::new(), &mut is_disabled).is_ok()
+            frame_map.each_argument_list(rule, &mut Vec::new(), &mut is_disabled).is_ok()
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::run::Scenes;
+use super::run::FrameMaps;
 use super::{Goal, Move, Run};
 use crate::budget::Budget;
 
@@ -63,10 +63,11 @@ impl Run {
 
     /// The run of those moves that are enabled in their turn, up to where it meets the goal.
     fn with_enabled(&self, moves: &[Move]) -> Option<Self> {
-        let (mut world, mut made, mut scenes) = (self.initial.clone(), Vec::new(), Scenes::new());
+        let (mut world, mut made, mut frame_maps) =
+            (self.initial.clone(), Vec::new(), FrameMaps::new());
         for step in moves {
             let Some(step) = world
-                .step(step, &mut scenes)
+                .step(step, &mut frame_maps)
                 .filter(|step| step.fault.is_none() || self.goal == Goal::Fault)
             else {
                 continue;

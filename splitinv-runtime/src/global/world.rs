@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use splitinv_ir::{Code, Record, Variable};
+
 use crate::network::{LinkId, Wiring};
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{Code, Record, Variable};
 
 /// Where some variables lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,11 +4,11 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
+use splitinv_ir::{PortId, Spec};
 
 use super::starts::Starts;
 use super::wiring::{BuiltLink, BuiltNode, LinkId, Plan, Wiring};
 use super::{Network, NetworkError};
-use crate::protocol::syntax::{PortId, Spec};
 use crate::protocol::{LinkType, NodeId, Process, Protocol};
 
 /// Wires a network with any kinds of process, any ports, and links of any number of members.

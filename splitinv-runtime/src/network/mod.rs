@@ -16,12 +16,12 @@ use std::sync::Arc;
 
 pub use builder::NetworkBuilder;
 pub use error::NetworkError;
-pub(crate) use neighbourhood::{Neighbourhood, Seat, Tie};
+pub(crate) use neighbourhood::{CommonLink, Membership, Neighbourhood};
 pub(crate) use orbits::Orbits;
 pub(crate) use place::{check_placeable, port_for};
 pub(crate) use starts::{CohortId, first_faulting_index};
 pub use wiring::LinkId;
-pub(crate) use wiring::{Far, Wiring};
+pub(crate) use wiring::{Far, Wiring, placed_kind};
 
 use crate::protocol::{NodeId, Protocol};
 use crate::topology::Topology;

@@ -1,23 +1,24 @@
 //! A node's links, sorted by the neighbour that they lead to.
 
+use splitinv_ir::PortId;
+
 use super::port_for;
 use super::wiring::{Far, LinkId, Wiring};
 use crate::protocol::NodeId;
-use crate::protocol::syntax::PortId;
 
 /// A node's place on a link that has not exactly two members.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Seat {
+pub(crate) struct Membership {
     pub port: PortId,
     pub members: u32,
 }
 
 /// One link that a node has in common with one neighbour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Tie {
+pub(crate) struct CommonLink {
     pub other: NodeId,
-    /// For a link of three or more, its position among the node's seats and among the neighbour's.
-    pub seats: Option<(u32, u32)>,
+    /// For a link of three or more, its position among the node's memberships and among the neighbour's.
+    pub memberships: Option<(u32, u32)>,
     pub ports: (PortId, PortId),
     pub link: LinkId,
 }
@@ -25,9 +26,9 @@ pub(crate) struct Tie {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Neighbourhood {
     /// By port, then by link.
-    pub seats: Vec<(Seat, LinkId)>,
+    pub memberships: Vec<(Membership, LinkId)>,
     /// In ascending order.
-    pub ties: Vec<Tie>,
+    pub common_links: Vec<CommonLink>,
 }
 
 impl Neighbourhood {
@@ -37,37 +38,41 @@ impl Neighbourhood {
         neighbourhood
     }
 
-    /// Node 0's seats and its tie with node 1, where it has a like edge to every other node.
+    /// Node 0's memberships and its common link with node 1, where it has a like edge to every other node.
     pub fn of_hub(wiring: &Wiring) -> Self {
         let (hub, other) = (NodeId(0), NodeId(1));
         let graph = wiring.graph().expect("a hub belongs to a regular topology");
         let ports = (port_for(wiring.process(hub), true), port_for(wiring.process(other), false));
-        let seat = |port| (Seat { port, members: 1 }, Wiring::own_link(graph, hub, port));
+        let membership =
+            |port| (Membership { port, members: 1 }, Wiring::own_link(graph, hub, port));
         Self {
-            seats: wiring.edgeless_ports(graph, hub).map(seat).collect(),
-            ties: vec![Tie { other, seats: None, ports, link: LinkId(0) }],
+            memberships: wiring.edgeless_ports(graph, hub).map(membership).collect(),
+            common_links: vec![CommonLink { other, memberships: None, ports, link: LinkId(0) }],
         }
     }
 
     #[inline]
     pub fn load(&mut self, wiring: &Wiring, node: NodeId) {
-        self.seats.clear();
-        self.ties.clear();
+        self.memberships.clear();
+        self.common_links.clear();
         wiring.ends(node, |end| match end.far {
-            Far::One(other, port) => {
-                self.ties.push(Tie { other, seats: None, ports: (end.port, port), link: end.link })
-            }
+            Far::One(other, port) => self.common_links.push(CommonLink {
+                other,
+                memberships: None,
+                ports: (end.port, port),
+                link: end.link,
+            }),
             Far::Nobody | Far::Many => self.sit(wiring, node, end.port, end.link),
         });
-        if !self.ties.is_sorted_by(|a, b| a.other < b.other) {
-            self.ties.sort_unstable();
+        if !self.common_links.is_sorted_by(|a, b| a.other < b.other) {
+            self.common_links.sort_unstable();
         }
     }
 
     #[cold]
     fn sit(&mut self, wiring: &Wiring, node: NodeId, port: PortId, link: LinkId) {
-        let (members, mine) = (wiring.members(link), self.seats.len() as u32);
-        self.seats.push((Seat { port, members: members.len() as u32 }, link));
+        let (members, mine) = (wiring.members(link), self.memberships.len() as u32);
+        self.memberships.push((Membership { port, members: members.len() as u32 }, link));
         for &(other, their_port) in members.iter().filter(|member| member.0 != node) {
             let mut theirs = 0;
             wiring.ends(other, |end| {
@@ -75,18 +80,18 @@ impl Neighbourhood {
                     !matches!(end.far, Far::One(..)) && (end.port, end.link) < (their_port, link),
                 );
             });
-            self.ties.push(Tie {
+            self.common_links.push(CommonLink {
                 other,
-                seats: Some((mine, theirs)),
+                memberships: Some((mine, theirs)),
                 ports: (port, their_port),
                 link,
             });
         }
     }
 
-    /// The ties with each neighbour in turn.
+    /// The common links with each neighbour in turn.
     #[inline]
-    pub fn contacts(&self) -> impl Iterator<Item = &[Tie]> {
-        self.ties.chunk_by(|a, b| a.other == b.other)
+    pub fn contacts(&self) -> impl Iterator<Item = &[CommonLink]> {
+        self.common_links.chunk_by(|a, b| a.other == b.other)
     }
 }

@@ -1,10 +1,11 @@
 //! Places a protocol on a topology.
 
+use splitinv_ir::{Kind, PortId, Spec};
+
 use super::NetworkError;
 use super::starts::Starts;
-use super::wiring::{Far, Plan, Wiring};
+use super::wiring::{Far, Plan, Wiring, placed_kind};
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{Kind, PortId, Spec};
 use crate::topology::{Graph, Topology};
 
 /// The port that takes an edge: the only one, or else the first for incoming edges.
@@ -34,7 +35,7 @@ pub(crate) fn check_placeable(spec: &'static Spec) -> Result<(), NetworkError> {
 impl Wiring {
     pub fn place(spec: &'static Spec, topology: &Topology) -> Result<Self, NetworkError> {
         check_placeable(spec)?;
-        let one_port = |node| spec.kind(spec.placed_kind(node)).ports.len() < 2;
+        let one_port = |node| spec.kind(placed_kind(spec, node)).ports.len() < 2;
         let (graph, warnings) = topology.graph(&|a, b| one_port(a) && one_port(b))?;
         let mut wiring = Self {
             spec,
@@ -52,7 +53,7 @@ impl Wiring {
     /// Checks that each edge has a port to take it, and counts the ports that no edge reaches.
     fn check_edges(&self, graph: &Graph) -> Result<u64, NetworkError> {
         let takes_any_edges = |kind: &Kind| {
-            let is_free = |port: &crate::protocol::syntax::Port| {
+            let is_free = |port: &splitinv_ir::Port| {
                 port.group && (port.peer.is_none() || self.spec.kinds.len() == 1)
             };
             (!kind.ports.is_empty() || graph.edge_count() == 0) && kind.ports.iter().all(is_free)

@@ -2,10 +2,11 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::{NetworkError, Wiring};
-use crate::intern::{Id, Interner, ids};
-use crate::protocol::syntax::{Code, KindId, Spec};
-use crate::protocol::{Frame, Interpreter, Interval, NodeId};
+use splitinv_ir::{Code, Frame, Interpreter, Interval, KindId, Numbers, Record, Spec};
+
+use super::{NetworkError, Wiring, placed_kind};
+use crate::budget::intern::{Id, Interner, ids};
+use crate::protocol::NodeId;
 
 ids! {
     /// The nodes of one kind that have the same initial values.
@@ -36,13 +37,18 @@ impl Starts {
         for nodes in of_one_kind {
             let kind = wiring.kind(NodeId(nodes.start));
             let mut key = vec![kind.0.into()];
-            let cut = cut(&mut interpreter, kind, nodes, &mut |nodes, start| {
-                let Some(start) = start else {
-                    return ControlFlow::Break(fault(wiring, NodeId(nodes.start)));
-                };
-                key.splice(1.., start.iter().copied());
-                starts.push(nodes, &key)
-            });
+            let cut = cut(
+                &mut interpreter,
+                &wiring.spec.kind(kind).record,
+                nodes,
+                &mut |nodes, start| {
+                    let Some(start) = start else {
+                        return ControlFlow::Break(fault(wiring, NodeId(nodes.start)));
+                    };
+                    key.splice(1.., start.iter().copied());
+                    starts.push(nodes, &key)
+                },
+            );
             if let ControlFlow::Break(error) = cut {
                 return Err(error);
             }
@@ -90,7 +96,11 @@ impl Starts {
 
 fn fault(wiring: &Wiring, node: NodeId) -> NetworkError {
     let (kind, index) = (wiring.kind(node), Interval::exactly(node.0.into()));
-    let result = Interpreter::new(wiring.spec).initial(kind, index, &mut Frame::default());
+    let result = Interpreter::new(wiring.spec).seed(
+        &wiring.spec.kind(kind).record,
+        Numbers { index, ..Numbers::default() },
+        &mut Frame::default(),
+    );
     let cause = result.expect_err("this node's initial value faulted before").to_string();
     NetworkError::InitialValue { node: wiring.label(node), cause }
 }
@@ -98,13 +108,13 @@ fn fault(wiring: &Wiring, node: NodeId) -> NetworkError {
 /// Halves `nodes` until each part has one start, so that `index == 0` costs nothing at any size.
 fn cut<B>(
     interpreter: &mut Interpreter,
-    kind: KindId,
+    kind: &'static Record,
     nodes: Range<u32>,
     visit: &mut impl FnMut(Range<u32>, Option<&[Code]>) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     let index = Interval { low: nodes.start.into(), high: i64::from(nodes.end) - 1 };
     let mut frame = Frame::default();
-    let start = interpreter.initial(kind, index, &mut frame);
+    let start = interpreter.seed(kind, Numbers { index, ..Numbers::default() }, &mut frame);
     if !interpreter.next_run() {
         return visit(nodes, start.ok().map(|()| &frame.cells[..]));
     }
@@ -120,6 +130,11 @@ pub(crate) fn first_faulting_index(spec: &'static Spec, limit: u32) -> Option<No
         Some(_) => ControlFlow::Continue(()),
         None => ControlFlow::Break(NodeId(nodes.start)),
     };
-    cut(&mut Interpreter::new(spec), spec.placed_kind(NodeId(1)), 1..limit, &mut faulting)
-        .break_value()
+    cut(
+        &mut Interpreter::new(spec),
+        &spec.kind(placed_kind(spec, NodeId(1))).record,
+        1..limit,
+        &mut faulting,
+    )
+    .break_value()
 }

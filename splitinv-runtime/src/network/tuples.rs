@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow;
 
+use splitinv_ir::{KindId, Property};
+
 use super::{LinkId, Wiring};
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{KindId, Property};
 
 impl Wiring {
     /// Visits each tuple of different nodes from `among` that have the property's kinds.

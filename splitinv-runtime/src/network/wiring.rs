@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use splitinv_ir::{Kind, KindId, LinkTypeId, PortId, Spec};
+
 use super::place::port_for;
 use super::starts::Starts;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{Kind, KindId, LinkTypeId, PortId, Spec};
 use crate::topology::Graph;
 
 /// A link of a network.
@@ -119,7 +120,7 @@ impl Wiring {
     #[inline]
     pub fn kind(&self, node: NodeId) -> KindId {
         match &self.plan {
-            Plan::Placed { .. } => self.spec.placed_kind(node),
+            Plan::Placed { .. } => placed_kind(self.spec, node),
             Plan::Built { nodes, .. } => nodes[node.index()].kind,
         }
     }
@@ -314,10 +315,8 @@ impl Wiring {
     }
 }
 
-impl Spec {
-    /// On a topology, node 0 is of the first kind and the rest are of the last.
-    #[inline]
-    pub(crate) fn placed_kind(&self, node: NodeId) -> KindId {
-        KindId(if node.0 == 0 { 0 } else { self.kinds.len() as u16 - 1 })
-    }
+/// On a topology, node 0 is of the first kind and the rest are of the last.
+#[inline]
+pub(crate) fn placed_kind(spec: &Spec, node: NodeId) -> KindId {
+    KindId(if node.0 == 0 { 0 } else { spec.kinds.len() as u16 - 1 })
 }

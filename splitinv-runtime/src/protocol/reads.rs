@@ -1,6 +1,6 @@
 //! Which cells a property reads.
 
-use super::syntax::{Expr, LinkRef, Owner, PortId, Property, Record, Spec, Subject};
+use splitinv_ir::{Expr, LinkRef, Owner, PortId, Property, Record, Spec, Subject};
 
 /// For each cell of a record, whether it is read.
 pub(crate) type Mask = Vec<bool>;
@@ -43,7 +43,8 @@ impl Reads {
                 let mask = match place.owner {
                     Owner::Shared => &mut reads.shared,
                     Owner::Node(subject) => &mut reads.subjects[subject.index()].own,
-                    Owner::Link(LinkRef { subject, port, .. }) => {
+                    Owner::Link(LinkRef { subject, port, .. })
+                    | Owner::End(LinkRef { subject, port, .. }, _) => {
                         reads.tells_links_apart |=
                             spec.record(&kinds, place.owner).cells[place.cell.index()].is_pid();
                         reads.port(subject, port, width(subject, port))

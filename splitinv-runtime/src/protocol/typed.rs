@@ -1,8 +1,8 @@
-//! The traits that tie generated items to their protocol, and the names of nodes.
+//! The traits that common link generated items to their protocol, and the names of nodes.
 
 use std::fmt;
 
-use super::syntax::{Code, KindId, LinkTypeId, Spec};
+use splitinv_ir::{Code, KindId, LinkTypeId, Spec};
 
 /// A node of a network, numbered from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,12 +3,13 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use crate::local::{Geometry, Layout, Local, Sight};
+use splitinv_ir::{Code, LinkTypeId};
+
 use crate::network::LinkId;
-use crate::protocol::syntax::{Code, LinkTypeId};
 use crate::protocol::{Decode, LinkType, NodeId, Pid, Process, Protocol};
-use crate::solution::{Placement, Solution};
-use crate::symmetry::Quotient;
+use crate::split::local::{Exposure, Geometry, Layout, Local};
+use crate::split::solution::{Placement, Solution};
+use crate::split::symmetry::Quotient;
 
 /// The strongest split invariant of a network: a set of local states, θᵢ, for each node.
 pub struct SplitInvariant<'a, P> {
@@ -124,7 +125,7 @@ impl<P: Protocol> LocalState<'_, P> {
     }
 
     /// Each neighbour across two-member links, with its bundle and its value.
-    fn values(&self) -> impl Iterator<Item = (&crate::solution::Neighbour, usize, &[Code])> {
+    fn values(&self) -> impl Iterator<Item = (&crate::split::solution::Neighbour, usize, &[Code])> {
         self.placement.bundles.iter().zip(&self.pieces).enumerate().flat_map(
             move |(bundle, (neighbours, pieces))| {
                 neighbours.iter().zip(pieces).map(move |(it, &piece)| {
@@ -152,14 +153,14 @@ impl<P: Protocol> LocalState<'_, P> {
     }
 
     fn find(&self, link: LinkId) -> Option<(LinkTypeId, &[Code], Option<NodeId>)> {
-        if let Some(seat) = self
+        if let Some(membership) = self
             .placement
-            .seats
+            .memberships
             .iter()
-            .position(|&seat| seat == link)
-            .map(|at| &self.geometry.seats[at])
+            .position(|&membership| membership == link)
+            .map(|at| &self.geometry.memberships[at])
         {
-            return Some((seat.link, &self.local.cells[seat.cells.clone()], None));
+            return Some((membership.link, &self.local.cells[membership.cells.clone()], None));
         }
         self.values().find_map(|(neighbour, bundle, value)| {
             let pair = &self.geometry.interface(self.layout, bundle).pairs
@@ -174,8 +175,8 @@ impl<P: Protocol> LocalState<'_, P> {
         let (_, bundle, value) = self.values().find(|value| value.0.node == neighbour)?;
         let interface = self.geometry.interface(self.layout, bundle);
         let mut codes = vec![0; self.layout.spec.kind(interface.far_kind).record.cells.len()];
-        for (sight, &code) in interface.sees.iter().zip(&value[interface.sights()]) {
-            if let Sight::Cell(cell) = sight {
+        for (exposure, &code) in interface.sees.iter().zip(&value[interface.exposures()]) {
+            if let Exposure::Cell(cell) = exposure {
                 codes[cell.index()] = code;
             }
         }

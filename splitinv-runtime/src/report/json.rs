@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use crate::check::{Conclusion, Figures, Findings, Thetas};
 use crate::global::{Goal, Run};
 use crate::protocol::NodeId;
-use crate::solution::{Describer, TransitionGraph};
+use crate::split::solution::{Describer, TransitionGraph};
 
 /// Goes up only if a key changes its meaning.
 const FORMAT: u32 = 1;

@@ -2,6 +2,7 @@
 
 mod invariant;
 mod json;
+mod stop;
 mod text;
 mod trace;
 
@@ -10,13 +11,14 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 pub use invariant::{LocalState, SplitInvariant};
+pub use stop::Stop;
 pub(crate) use text::{Text, counted, grouped};
 pub use trace::{GlobalState, Step, Trace};
 
 use crate::check::{Conclusion, Figures, Findings, Method, Thetas, Verdict};
 use crate::global::Goal;
 use crate::protocol::NodeId;
-use crate::solution::TransitionGraph;
+use crate::split::solution::TransitionGraph;
 
 /// What a run found. It displays as the command line's text.
 #[must_use = "look at the verdict, or call `assert_holds`"]

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use crate::check::{Conclusion, Figures, Findings, Method, Target, Thetas};
 use crate::global::{Goal, Location, Run};
 use crate::protocol::NodeId;
-use crate::sites::SiteId;
-use crate::solution::{Describer, Solution, TransitionGraph};
+use crate::split::sites::SiteId;
+use crate::split::solution::{Describer, Solution, TransitionGraph};
 
 /// Without `--node`, this many θs are shown, and this many states of each.
 const MOST_THETAS: usize = 3;
@@ -261,10 +261,8 @@ fn write_graph(f: &mut Formatter<'_>, graph: &TransitionGraph) -> fmt::Result {
 
 pub(super) fn write_run(f: &mut Formatter<'_>, run: &Run) -> fmt::Result {
     let wiring = &run.initial.wiring;
-    let is_witness = run
-        .goal
-        .property(wiring.spec)
-        .is_some_and(|it| it.claim == crate::protocol::syntax::Claim::Sometimes);
+    let is_witness =
+        run.goal.property(wiring.spec).is_some_and(|it| it.claim == splitinv_ir::Claim::Sometimes);
     let place = if run.subjects.is_empty() {
         String::new()
     } else {

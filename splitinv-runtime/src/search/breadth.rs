@@ -4,17 +4,18 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::NO_REPLAY;
-use super::stage::{InitialStates, Stage};
+use splitinv_ir::{KindId, RuleId};
+
 use super::stepper::Stepper;
 use super::store::{SHARDS, Shard, Width};
+use super::subnetwork::{InitialStates, Subnetwork};
 use super::watch::Watcher;
-use crate::budget::{Lease, Stop};
+use crate::budget::Bug;
+use crate::budget::meter::Turn;
+use crate::budget::threads::Threads;
+use crate::budget::{Halt, Lease};
 use crate::global::{Goal, Move, Run};
-use crate::meter::Turn;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{KindId, RuleId};
-use crate::threads::Threads;
 
 /// A thread stops taking states for a batch once it has this many words of successors.
 const BATCH_WORDS: usize = 1 << 19;
@@ -36,17 +37,17 @@ pub(crate) struct Exploration {
     /// A shortest run to each goal that was met.
     pub runs: Vec<Run>,
     /// Why some states were not visited, unless it is that every goal was met.
-    pub stopped: Option<Stop>,
+    pub stopped: Option<Halt>,
     /// The rules that were enabled in no state visited, of the kinds that have a node.
     pub dead_rules: Vec<(KindId, RuleId)>,
     pub work: u64,
 }
 
-pub(crate) fn breadth_first(stage: &Stage, mode: Mode, threads: &Threads) -> Exploration {
-    match stage.width() {
-        1 => Search::run(stage, mode, threads, Width::<1>(1)),
-        2 => Search::run(stage, mode, threads, Width::<2>(2)),
-        width => Search::run(stage, mode, threads, Width::<0>(width)),
+pub(crate) fn breadth_first(subnetwork: &Subnetwork, mode: Mode, threads: &Threads) -> Exploration {
+    match subnetwork.width() {
+        1 => Search::run(subnetwork, mode, threads, Width::<1>(1)),
+        2 => Search::run(subnetwork, mode, threads, Width::<2>(2)),
+        width => Search::run(subnetwork, mode, threads, Width::<0>(width)),
     }
 }
 
@@ -75,7 +76,7 @@ struct Worker {
 }
 
 struct Search<'a, const W: usize> {
-    stage: &'a Stage,
+    subnetwork: &'a Subnetwork,
     threads: &'a Threads,
     width: Width<W>,
     workers: Vec<Worker>,
@@ -87,13 +88,18 @@ struct Search<'a, const W: usize> {
 }
 
 impl<'a, const W: usize> Search<'a, W> {
-    fn run(stage: &'a Stage, mode: Mode, threads: &'a Threads, width: Width<W>) -> Exploration {
+    fn run(
+        subnetwork: &'a Subnetwork,
+        mode: Mode,
+        threads: &'a Threads,
+        width: Width<W>,
+    ) -> Exploration {
         let (shards, states, levels, found) = Default::default();
         let mut search = Self {
-            stage,
+            subnetwork,
             threads,
             width,
-            workers: vec![Worker::new(stage)],
+            workers: vec![Worker::new(subnetwork)],
             shards,
             states,
             levels,
@@ -103,14 +109,14 @@ impl<'a, const W: usize> Search<'a, W> {
         let Self { workers, states, mut found, .. } = search;
         found.states = (states.len() / width.get()) as u64;
         found.deadlocks = workers.iter().map(|worker| worker.deadlocks).sum();
-        for (kind, declared) in (0..).map(KindId).zip(stage.wiring.spec.kinds) {
+        for (kind, declared) in (0..).map(KindId).zip(subnetwork.wiring.spec.kinds) {
             let is_dead = |rule: &RuleId| {
                 workers.iter().all(|worker| !worker.stepper.enabled[kind.index()][rule.index()])
             };
             let rules = (0..declared.rules.len() as u16).map(RuleId).filter(is_dead);
             found.dead_rules.extend(
                 rules
-                    .filter(|_| stage.movers.iter().any(|mover| mover.kind == kind))
+                    .filter(|_| subnetwork.movers.iter().any(|mover| mover.kind == kind))
                     .map(|rule| (kind, rule)),
             );
         }
@@ -121,12 +127,12 @@ impl<'a, const W: usize> Search<'a, W> {
         self.states.len() / self.width.get()
     }
 
-    fn visit_all(&mut self, mode: Mode) -> Result<(), Stop> {
-        let budget = self.stage.budget();
+    fn visit_all(&mut self, mode: Mode) -> Result<(), Halt> {
+        let budget = self.subnetwork.budget();
         let mut lease = budget.lease(0)?;
         self.shards =
             (0..SHARDS).map(|index| Shard::new(index, budget)).collect::<Result<_, _>>()?;
-        let mut initial = Some(InitialStates::first(self.stage));
+        let mut initial = Some(InitialStates::first(self.subnetwork));
         while let Some(states) = &mut initial {
             let is_done = (0..BATCH_WORDS.div_ceil(self.width.get()).min(1 << 14)).any(|_| {
                 self.workers[0].buckets[self.width.shard(&states.state)]
@@ -147,7 +153,7 @@ impl<'a, const W: usize> Search<'a, W> {
             self.check_turn(mode)?;
             next = self.expand(next, level_end, mode)?;
             self.trace_hits()?;
-            if mode != Mode::Everything && self.found.runs.len() == self.stage.goals.len() {
+            if mode != Mode::Everything && self.found.runs.len() == self.subnetwork.goals.len() {
                 return Ok(());
             }
             self.file(&mut lease)?;
@@ -156,9 +162,9 @@ impl<'a, const W: usize> Search<'a, W> {
     }
 
     /// Finds the successors of a batch of the states from `first` on, and returns where it ended.
-    fn expand(&mut self, first: usize, level_end: usize, mode: Mode) -> Result<usize, Stop> {
-        let (stage, width, cost) =
-            (self.stage, self.width, self.stage.cost() + self.width.get() as u64);
+    fn expand(&mut self, first: usize, level_end: usize, mode: Mode) -> Result<usize, Halt> {
+        let (subnetwork, width, cost) =
+            (self.subnetwork, self.width, self.subnetwork.cost() + self.width.get() as u64);
         let most = match mode {
             Mode::Everything => 1 << 24,
             Mode::UntilGoals(turn) => turn.0.min(1 << 24),
@@ -166,22 +172,23 @@ impl<'a, const W: usize> Search<'a, W> {
         let end = level_end.min(first + 1 + (most / cost) as usize);
         let is_large = (end - first) as u64 * cost >= WORK_FOR_THREADS;
         while is_large && self.workers.len() < self.threads.count() {
-            self.workers.push(Worker { open: self.workers[0].open.clone(), ..Worker::new(stage) });
+            self.workers
+                .push(Worker { open: self.workers[0].open.clone(), ..Worker::new(subnetwork) });
         }
         let (cursor, share) =
             (AtomicUsize::new(first), (2048 / (cost as usize * width.get())).max(1));
-        self.threads.each(&mut self.workers, is_large, |worker| {
+        self.threads.each(&mut self.workers, is_large, |worker| -> Result<(), Halt> {
             let mut words = 0;
             while words < BATCH_WORDS {
                 let start = cursor.fetch_add(share, Relaxed);
                 if start >= end {
                     break;
                 }
-                stage.budget().check()?;
+                subnetwork.budget().check()?;
                 for state in self.states[start * width.get()..end.min(start + share) * width.get()]
                     .chunks_exact(width.get())
                 {
-                    words += worker.visit(stage, width, state)?;
+                    words += worker.visit(subnetwork, width, state)?;
                 }
             }
             Ok(())
@@ -192,7 +199,7 @@ impl<'a, const W: usize> Search<'a, W> {
     }
 
     /// Moves the successors that are new from the workers' buckets to the list of states.
-    fn file(&mut self, lease: &mut Lease) -> Result<(), Stop> {
+    fn file(&mut self, lease: &mut Lease) -> Result<(), Halt> {
         let (workers, width) = (&self.workers, self.width);
         let buckets = || workers.iter().flat_map(|worker| &worker.buckets);
         let words: usize = buckets().map(Vec::len).sum();
@@ -223,17 +230,17 @@ impl<'a, const W: usize> Search<'a, W> {
         filed?;
 
         self.found.work += 100 + words as u64 / 4;
-        self.stage.budget().report("searching", self.len() as u64)
+        self.subnetwork.budget().report("searching", self.len() as u64)
     }
 
-    fn check_turn(&self, mode: Mode) -> Result<(), Stop> {
+    fn check_turn(&self, mode: Mode) -> Result<(), Halt> {
         match mode {
-            Mode::UntilGoals(turn) if self.found.work > turn.0 => Err(Stop::TURN_OVER),
+            Mode::UntilGoals(turn) if self.found.work > turn.0 => Err(Halt::TurnOver),
             _ => Ok(()),
         }
     }
 
-    fn trace_hits(&mut self) -> Result<(), Stop> {
+    fn trace_hits(&mut self) -> Result<(), Halt> {
         let hits: Vec<_> =
             self.workers.iter_mut().flat_map(|worker| worker.hits.drain(..)).collect();
         for hit in hits {
@@ -249,58 +256,62 @@ impl<'a, const W: usize> Search<'a, W> {
     }
 
     /// A run to a state of the level being expanded.
-    fn trace(&mut self, Hit { goal, mut state, nodes }: Hit) -> Result<Run, Stop> {
-        let (stage, width, mut moves) = (self.stage, self.width.get(), Vec::new());
+    fn trace(&mut self, Hit { goal, mut state, nodes }: Hit) -> Result<Run, Halt> {
+        let (subnetwork, width, mut moves) = (self.subnetwork, self.width.get(), Vec::new());
         if goal == Goal::Fault {
-            let mover =
-                stage.movers.iter().find(|mover| mover.node == nodes[0]).ok_or(NO_REPLAY)?;
-            moves.push(mover.explain(stage, &state, None).ok_or(NO_REPLAY)?);
+            let mover = subnetwork
+                .movers
+                .iter()
+                .find(|mover| mover.node == nodes[0])
+                .ok_or(Bug::RunDoesNotReplay)?;
+            moves.push(mover.explain(subnetwork, &state, None).ok_or(Bug::RunDoesNotReplay)?);
         }
         let mut movers_at = vec![Vec::new(); width];
-        for (at, mover) in stage.movers.iter().enumerate() {
+        for (at, mover) in subnetwork.movers.iter().enumerate() {
             mover.window.words.iter().for_each(|word| movers_at[word.0].push(at));
         }
         for level in self.levels.windows(2).rev() {
             let mut earlier = self.states[level[0] * width..level[1] * width].chunks_exact(width);
             let stepper = &mut self.workers[0].stepper;
             let mut try_from = |before| {
-                step_between(stage, &movers_at, stepper, before, &state)
+                step_between(subnetwork, &movers_at, stepper, before, &state)
                     .map(|made| made.map(|made| (before, made)))
                     .transpose()
             };
-            let (before, made) = earlier.find_map(&mut try_from).ok_or(NO_REPLAY)??;
+            let (before, made) = earlier.find_map(&mut try_from).ok_or(Bug::RunDoesNotReplay)??;
             moves.push(made);
             state.copy_from_slice(before);
         }
         moves.reverse();
-        Run::replay(goal, nodes, stage.world(&state), &moves).ok_or(NO_REPLAY)
+        Run::replay(goal, nodes, subnetwork.world(&state), &moves)
+            .ok_or(Bug::RunDoesNotReplay.into())
     }
 }
 
 /// The move from one state to another, if there is one. `movers_at` lists who sees each word.
 fn step_between(
-    stage: &Stage,
+    subnetwork: &Subnetwork,
     movers_at: &[Vec<usize>],
     stepper: &mut Stepper,
     before: &[u32],
     after: &[u32],
-) -> Result<Option<Move>, Stop> {
+) -> Result<Option<Move>, Halt> {
     let differing = || before.iter().zip(after).map(|(a, b)| a ^ b);
     let (Some(first), bits) =
         (differing().position(|bits| bits != 0), differing().map(u32::count_ones).sum::<u32>())
     else {
         return Ok(None);
     };
-    for mover in movers_at[first].iter().map(|&at| &stage.movers[at]) {
+    for mover in movers_at[first].iter().map(|&at| &subnetwork.movers[at]) {
         let seen =
             || mover.window.words.iter().map(|&(word, mask)| (before[word] ^ after[word]) & mask);
         if seen().map(u32::count_ones).sum::<u32>() == bits {
-            let steps = stepper.steps(stage, mover, before)?;
+            let steps = stepper.steps(subnetwork, mover, before)?;
             if let Some(difference) = (0..steps.len())
                 .map(|step| steps.difference(step))
                 .find(|it| it.iter().copied().eq(seen()))
             {
-                return Ok(mover.explain(stage, before, Some(difference)));
+                return Ok(mover.explain(subnetwork, before, Some(difference)));
             }
         }
     }
@@ -308,16 +319,16 @@ fn step_between(
 }
 
 impl Worker {
-    fn new(stage: &Stage) -> Self {
+    fn new(subnetwork: &Subnetwork) -> Self {
         Self {
-            stepper: Stepper::new(stage),
-            watcher: Watcher::new(stage),
+            stepper: Stepper::new(subnetwork),
+            watcher: Watcher::new(subnetwork),
             buckets: vec![Vec::new(); SHARDS],
             deadlocks: 0,
-            open: stage.goals.clone(),
+            open: subnetwork.goals.clone(),
             hits: Vec::new(),
             // Both have a cache line of their own.
-            next: vec![0; stage.width() + 32],
+            next: vec![0; subnetwork.width() + 32],
             differences: Vec::with_capacity(256),
         }
     }
@@ -334,13 +345,13 @@ impl Worker {
     #[inline(always)]
     fn visit<const W: usize>(
         &mut self,
-        stage: &Stage,
+        subnetwork: &Subnetwork,
         width: Width<W>,
         state: &[u32],
-    ) -> Result<usize, Stop> {
+    ) -> Result<usize, Halt> {
         let (mut successors, mut is_live, mut faulting) = (0, false, None);
-        for mover in &stage.movers {
-            let steps = self.stepper.steps(stage, mover, state)?;
+        for mover in &subnetwork.movers {
+            let steps = self.stepper.steps(subnetwork, mover, state)?;
             is_live |= steps.is_live();
             faulting = faulting.or(steps.faults().then_some(mover.node));
             successors += steps.len();
@@ -356,8 +367,8 @@ impl Worker {
             }
             // The successors of one very wide state can outgrow the budget by themselves.
             if W == 0 && successors * width.get() > 4 * BATCH_WORDS {
-                drop(stage.budget().lease(12 * (successors * width.get()) as u64)?);
-                stage.budget().check()?;
+                drop(subnetwork.budget().lease(12 * (successors * width.get()) as u64)?);
+                subnetwork.budget().check()?;
             }
         }
         for next in self.differences.drain(..).map(|bits| state[0] ^ bits) {
@@ -372,9 +383,10 @@ impl Worker {
             self.deadlocks += 1;
             self.meet(Goal::Deadlock, state, Vec::new());
         }
-        for watch in &stage.watches {
+        for watch in &subnetwork.watches {
             if self.open.contains(&watch.goal)
-                && let Some(tuple) = self.watcher.hit(stage, watch, state, &mut self.stepper)?
+                && let Some(tuple) =
+                    self.watcher.hit(subnetwork, watch, state, &mut self.stepper)?
             {
                 self.meet(watch.goal, state, tuple);
             }

@@ -1,9 +1,10 @@
 //! Remembers what was worked out for each value of a window.
 
+use splitinv_ir::Frame;
+
 use super::window::Window;
-use crate::budget::{Budget, Stop};
-use crate::intern::{Entry, Id, Interner};
-use crate::protocol::Frame;
+use crate::budget::intern::{Entry, Id, Interner};
+use crate::budget::{Budget, Halt};
 
 /// Past this size the memo starts afresh.
 const MOST_WORDS: usize = 1 << 21;
@@ -47,8 +48,8 @@ impl Memo {
         &mut self,
         window: &Window,
         state: &[u32],
-        work_out: impl FnOnce(&mut Frame, &mut Vec<u32>) -> Result<(), Stop>,
-    ) -> Result<&[u32], Stop> {
+        work_out: impl FnOnce(&mut Frame, &mut Vec<u32>) -> Result<(), Halt>,
+    ) -> Result<&[u32], Halt> {
         let slot = window.direct.as_ref().map(|(table, runs)| {
             table
                 + runs.iter().fold(0, |index, (field, place)| index | (field.get(state) << place))
@@ -67,8 +68,8 @@ impl Memo {
         window: &Window,
         state: &[u32],
         slot: Option<usize>,
-        work_out: impl FnOnce(&mut Frame, &mut Vec<u32>) -> Result<(), Stop>,
-    ) -> Result<u32, Stop> {
+        work_out: impl FnOnce(&mut Frame, &mut Vec<u32>) -> Result<(), Halt>,
+    ) -> Result<u32, Halt> {
         if slot.is_none() {
             self.key.clear();
             self.key.push(window.id);
@@ -86,7 +87,7 @@ impl Memo {
         }
         if self.frame.0 != window.id {
             self.frame.0 = window.id;
-            self.frame.1.copy_from(&window.scene.frame);
+            self.frame.1.copy_from(&window.frame_map.frame);
         }
         window.load(state, &mut self.frame.1);
         let start = self.answers.len() as u32;
@@ -109,7 +110,7 @@ pub(super) struct Pulse(u32);
 
 impl Pulse {
     #[inline]
-    pub fn beat(&mut self, budget: &Budget) -> Result<(), Stop> {
+    pub fn beat(&mut self, budget: &Budget) -> Result<(), Halt> {
         self.0 = self.0.wrapping_add(1);
         if self.0.is_multiple_of(1 << 6) { budget.check() } else { Ok(()) }
     }

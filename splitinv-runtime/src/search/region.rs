@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use hashbrown::HashSet;
 
-use super::stage::MOST_LINKS;
+use super::subnetwork::MOST_LINKS;
 use crate::network::{Far, Wiring};
 use crate::protocol::NodeId;
 

@@ -1,16 +1,13 @@
 //! The steps of one node from a packed state.
 
+use splitinv_ir::{Argument, Frame, Outcome, Rule, RuleId, Runner};
+
 use super::memo::{Memo, Pulse};
-use super::stage::{Mover, Stage};
-use crate::budget::Stop;
+use super::subnetwork::{Mover, Subnetwork};
+use crate::budget::{Halt, Limit};
 use crate::global::Move;
-use crate::protocol::syntax::{Rule, RuleId};
-use crate::protocol::{Argument, Frame, Outcome};
 
 const MOST_WORDS: usize = 1 << 24;
-const TOO_MANY_STEPS: Stop = Stop::TooLarge(
-    "one state has millions of steps, which is too many to search; give the rules fewer parameters",
-);
 
 /// The steps of one node that change the state.
 #[derive(Clone, Copy)]
@@ -67,6 +64,7 @@ impl<'a> Steps<'a> {
 pub(super) struct Stepper {
     pub memo: Memo,
     pub pulse: Pulse,
+    pub runner: Runner,
     /// For each kind and rule, whether it has been enabled.
     pub enabled: Vec<Vec<bool>>,
     arguments: Vec<Argument>,
@@ -74,40 +72,55 @@ pub(super) struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(stage: &Stage) -> Self {
+    pub fn new(subnetwork: &Subnetwork) -> Self {
         let enabled =
-            stage.wiring.spec.kinds.iter().map(|kind| vec![false; kind.rules.len()]).collect();
+            subnetwork.wiring.spec.kinds.iter().map(|kind| vec![false; kind.rules.len()]).collect();
         let (pulse, arguments, rules) = Default::default();
-        Self { memo: Memo::new(stage.direct_entries), pulse, enabled, arguments, rules }
+        Self {
+            memo: Memo::new(subnetwork.direct_entries),
+            pulse,
+            runner: Runner::new(subnetwork.wiring.spec),
+            enabled,
+            arguments,
+            rules,
+        }
     }
 
     #[inline(always)]
     pub fn steps(
         &mut self,
-        stage: &Stage,
+        subnetwork: &Subnetwork,
         mover: &Mover,
         state: &[u32],
-    ) -> Result<Steps<'_>, Stop> {
-        let Self { memo, pulse, enabled, arguments, rules } = self;
+    ) -> Result<Steps<'_>, Halt> {
+        let Self { memo, pulse, runner, enabled, arguments, rules } = self;
         let answer = memo.get(&mover.window, state, |frame, answer| {
             let (start, mut flags) = (answer.len(), 0);
             answer.push(0);
             rules.clear();
-            for (id, rule) in (0..).map(RuleId).zip(stage.wiring.spec.kind(mover.kind).rules) {
-                mover.each_step(rule, frame, arguments, &mut |_, outcome, after| {
-                    if outcome != Outcome::Disabled {
-                        enabled[mover.kind.index()][id.index()] = true;
-                        flags |= if outcome == Outcome::Fired { IS_LIVE } else { IS_LIVE | FAULTS };
-                    }
-                    if outcome == Outcome::Fired && mover.window.difference(state, after, answer) {
-                        rules.push(id.0.into());
-                    }
-                    if answer.len() - start > MOST_WORDS {
-                        Err(TOO_MANY_STEPS)
-                    } else {
-                        pulse.beat(stage.budget())
-                    }
-                })?;
+            for (id, rule) in (0..).map(RuleId).zip(subnetwork.wiring.spec.kind(mover.kind).rules) {
+                mover.each_step(
+                    (runner, id, rule),
+                    frame,
+                    arguments,
+                    &mut |_, outcome, after| {
+                        if outcome != Outcome::Disabled {
+                            enabled[mover.kind.index()][id.index()] = true;
+                            flags |=
+                                if outcome == Outcome::Fired { IS_LIVE } else { IS_LIVE | FAULTS };
+                        }
+                        if outcome == Outcome::Fired
+                            && mover.window.difference(state, after, answer)
+                        {
+                            rules.push(id.0.into());
+                        }
+                        if answer.len() - start > MOST_WORDS {
+                            Err(Limit::StepsOfOneState.into())
+                        } else {
+                            pulse.beat(subnetwork.budget())
+                        }
+                    },
+                )?;
             }
             answer[start] = ((rules.len() as u32) << 2) | flags;
             answer.append(rules);
@@ -121,13 +134,13 @@ impl Mover {
     /// Tries a rule with each list of arguments, and shows `visit` the frame after each try.
     pub fn each_step<E>(
         &self,
-        rule: &Rule,
+        (runner, id, rule): (&mut Runner, RuleId, &Rule),
         frame: &mut Frame,
         arguments: &mut Vec<Argument>,
         visit: &mut impl FnMut(&[Argument], Outcome, &Frame) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.window.scene.each_argument_list(rule, arguments, &mut |arguments| {
-            let result = visit(arguments, (rule.fire)(frame, arguments), frame);
+        self.window.frame_map.each_argument_list(rule, arguments, &mut |arguments| {
+            let result = visit(arguments, runner.fire(self.kind, id, arguments, frame), frame);
             frame.restore();
             result
         })
@@ -137,33 +150,44 @@ impl Mover {
         Move {
             node: self.node,
             rule,
-            choices: arguments.iter().map(|&argument| self.window.scene.choice(argument)).collect(),
+            choices: arguments
+                .iter()
+                .map(|&argument| self.window.frame_map.choice(argument))
+                .collect(),
         }
     }
 
     /// The move that makes this difference to a state or, with none, that faults there.
     pub fn explain(
         &self,
-        stage: &Stage,
+        subnetwork: &Subnetwork,
         state: &[u32],
         difference: Option<&[u32]>,
     ) -> Option<Move> {
-        let (mut frame, mut made) = (self.window.scene.frame.clone(), Vec::new());
+        let (mut frame, mut made) = (self.window.frame_map.frame.clone(), Vec::new());
         self.window.load(state, &mut frame);
-        (0..).map(RuleId).zip(stage.wiring.spec.kind(self.kind).rules).find_map(|(id, rule)| {
-            let mut stop_at_match = |arguments: &[Argument], outcome, after: &Frame| {
-                made.clear();
-                let matches = match difference {
-                    Some(sought) => {
-                        outcome == Outcome::Fired
-                            && self.window.difference(state, after, &mut made)
-                            && made == sought
-                    }
-                    None => outcome == Outcome::Fault,
+        (0..).map(RuleId).zip(subnetwork.wiring.spec.kind(self.kind).rules).find_map(
+            |(id, rule)| {
+                let mut stop_at_match = |arguments: &[Argument], outcome, after: &Frame| {
+                    made.clear();
+                    let matches = match difference {
+                        Some(sought) => {
+                            outcome == Outcome::Fired
+                                && self.window.difference(state, after, &mut made)
+                                && made == sought
+                        }
+                        None => outcome == Outcome::Fault,
+                    };
+                    if matches { Err(self.make(id, arguments)) } else { Ok(()) }
                 };
-                if matches { Err(self.make(id, arguments)) } else { Ok(()) }
-            };
-            self.each_step(rule, &mut frame, &mut Vec::new(), &mut stop_at_match).err()
-        })
+                self.each_step(
+                    (&mut Runner::new(subnetwork.wiring.spec), id, rule),
+                    &mut frame,
+                    &mut Vec::new(),
+                    &mut stop_at_match,
+                )
+                .err()
+            },
+        )
     }
 }

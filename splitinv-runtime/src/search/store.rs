@@ -3,7 +3,7 @@
 //! It is cut into shards by hash. One thread fills each shard, from batches, so that there are no
 //! locks, a shard's table stays in cache, and growth never doubles the whole set at once.
 
-use crate::budget::{Budget, Lease, Stop};
+use crate::budget::{Budget, Halt, Lease};
 
 const SHARD_BITS: u32 = 7;
 const BLOCK: usize = 128;
@@ -51,7 +51,7 @@ pub(super) struct Shard {
 }
 
 impl Shard {
-    pub fn new(index: usize, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(index: usize, budget: &Budget) -> Result<Self, Halt> {
         Ok(Self {
             index,
             table: Vec::new(),
@@ -67,7 +67,7 @@ impl Shard {
         &mut self,
         width: Width<W>,
         states: &[u32],
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let words = width.get();
         for block in states.chunks(BLOCK * words) {
             // Most states are known, and lie in the first slot tried. Sifting those out without a
@@ -90,7 +90,7 @@ impl Shard {
     }
 
     #[inline(always)]
-    fn insert<const W: usize>(&mut self, width: Width<W>, state: &[u32]) -> Result<(), Stop> {
+    fn insert<const W: usize>(&mut self, width: Width<W>, state: &[u32]) -> Result<(), Halt> {
         // Slots of one word are cheap enough to leave half of them empty.
         if 4 * (self.len + 1) > (if W == 1 { 2 } else { 3 }) << self.slot_bits {
             self.grow(width)?;
@@ -131,7 +131,7 @@ impl Shard {
     }
 
     #[cold]
-    fn grow<const W: usize>(&mut self, width: Width<W>) -> Result<(), Stop> {
+    fn grow<const W: usize>(&mut self, width: Width<W>) -> Result<(), Halt> {
         let words = width.get() << (self.slot_bits + 1);
         self.lease.resize(4 * (words + self.table.len()) as u64)?;
         let old = std::mem::replace(&mut self.table, vec![0; words]);

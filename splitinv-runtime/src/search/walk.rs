@@ -3,21 +3,22 @@
 //! Most walks leave a random set of rules out. A goal that needs every node to avoid some rule is
 //! then met in a few tries, where a walk with all rules would hardly ever meet it.
 
-use super::NO_REPLAY;
-use super::stage::{InitialStates, Mover, Stage};
+use splitinv_ir::{Argument, Frame, Outcome, RuleId};
+
 use super::stepper::Stepper;
+use super::subnetwork::{InitialStates, Mover, Subnetwork};
 use super::watch::Watcher;
-use crate::budget::Stop;
+use crate::budget::Bug;
+use crate::budget::Halt;
+use crate::budget::meter::Meter;
 use crate::global::{Goal, Location, Move, Run};
-use crate::meter::Meter;
-use crate::protocol::syntax::RuleId;
-use crate::protocol::{Argument, Frame, NodeId, Outcome};
+use crate::protocol::NodeId;
 
 /// A node that sees more cells than this takes the first step that it finds, rather than list them all.
 const MOST_CELLS_LISTED: usize = 64;
 
 pub(crate) struct Walker<'a> {
-    stage: &'a Stage,
+    subnetwork: &'a Subnetwork,
     random: fastrand::Rng,
     stepper: Stepper,
     watcher: Watcher,
@@ -36,16 +37,16 @@ pub(crate) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(stage: &'a Stage, seed: u64) -> Self {
-        let initial = InitialStates::first(stage);
+    pub fn new(subnetwork: &'a Subnetwork, seed: u64) -> Self {
+        let initial = InitialStates::first(subnetwork);
         Self {
-            stage,
+            subnetwork,
             random: fastrand::Rng::with_seed(seed),
-            stepper: Stepper::new(stage),
-            watcher: Watcher::new(stage),
+            stepper: Stepper::new(subnetwork),
+            watcher: Watcher::new(subnetwork),
             state: initial.state.clone(),
             initial,
-            allowed: stage
+            allowed: subnetwork
                 .wiring
                 .spec
                 .kinds
@@ -81,8 +82,8 @@ impl<'a> Walker<'a> {
     pub fn step(
         &mut self,
         meter: &mut Meter,
-    ) -> Result<Option<impl Iterator<Item = Location> + use<'a>>, Stop> {
-        let (movers, start) = (&self.stage.movers, self.differences.len());
+    ) -> Result<Option<impl Iterator<Item = Location> + use<'a>>, Halt> {
+        let (movers, start) = (&self.subnetwork.movers, self.differences.len());
         let resumed = self.resume.take().filter(|_| self.random.u8(..) > 0);
         let first = resumed.unwrap_or_else(|| self.random.usize(..movers.len()));
         for (skipped, at) in (first..movers.len()).chain(0..first).enumerate() {
@@ -99,7 +100,7 @@ impl<'a> Walker<'a> {
                 return Ok(Some(
                     mover
                         .window
-                        .scene
+                        .frame_map
                         .parts
                         .iter()
                         .filter(|part| !part.is_peer)
@@ -111,9 +112,9 @@ impl<'a> Walker<'a> {
     }
 
     /// Appends the difference that one of a mover's steps makes, if it has a step.
-    fn take_any(&mut self, at: usize, meter: &mut Meter) -> Result<(), Stop> {
-        let mover = &self.stage.movers[at];
-        let steps = self.stepper.steps(self.stage, mover, &self.state)?;
+    fn take_any(&mut self, at: usize, meter: &mut Meter) -> Result<(), Halt> {
+        let mover = &self.subnetwork.movers[at];
+        let steps = self.stepper.steps(self.subnetwork, mover, &self.state)?;
         if steps.faults() {
             self.fault.get_or_insert((at, self.path.len()));
         }
@@ -128,10 +129,10 @@ impl<'a> Walker<'a> {
     }
 
     /// The same, with the first step of the rules from a random one on. Returns the move too.
-    fn take_first(&mut self, at: usize, meter: &mut Meter) -> Result<Option<Move>, Stop> {
-        let mover: &Mover = &self.stage.movers[at];
-        let rules = self.stage.wiring.spec.kind(mover.kind).rules;
-        self.frame.copy_from(&mover.window.scene.frame);
+    fn take_first(&mut self, at: usize, meter: &mut Meter) -> Result<Option<Move>, Halt> {
+        let mover: &Mover = &self.subnetwork.movers[at];
+        let rules = self.subnetwork.wiring.spec.kind(mover.kind).rules;
+        self.frame.copy_from(&mover.window.frame_map.frame);
         mover.window.load(&self.state, &mut self.frame);
         meter.step(mover.window.cells.len() / 8)?;
         let first = self.random.usize(..rules.len().max(1));
@@ -150,9 +151,12 @@ impl<'a> Walker<'a> {
                     meter.step(usize::from(self.random.u8(..) < 64)).map_err(Err)
                 }
             };
-            if let Err(ended) =
-                mover.each_step(&rules[id], &mut self.frame, &mut Vec::new(), &mut stop_at_step)
-            {
+            if let Err(ended) = mover.each_step(
+                (&mut self.stepper.runner, RuleId(id as u16), &rules[id]),
+                &mut self.frame,
+                &mut Vec::new(),
+                &mut stop_at_step,
+            ) {
                 return ended.map(Some);
             }
         }
@@ -160,16 +164,17 @@ impl<'a> Walker<'a> {
     }
 
     /// Walks until the meter stops it or every goal is met, and adds a run for each goal that is.
-    pub fn hunt(&mut self, meter: &mut Meter, runs: &mut Vec<Run>) -> Result<(), Stop> {
-        let stage = self.stage;
-        let mut open = stage.goals.clone();
-        // On a large stage the properties are tried only now and then, or they would cost the most.
-        let stride = stage.cost() as usize / 64 + 1;
+    pub fn hunt(&mut self, meter: &mut Meter, runs: &mut Vec<Run>) -> Result<(), Halt> {
+        let subnetwork = self.subnetwork;
+        let mut open = subnetwork.goals.clone();
+        // On a large subnetwork the properties are tried only now and then, or they would cost the most.
+        let stride = subnetwork.cost() as usize / 64 + 1;
         for walk in 0u32.. {
             self.restart([0.3, 0.0, 0.2, 0.4][walk as usize % 4]);
-            meter.step(10 + stage.movers.len() / 8)?;
+            meter.step(10 + subnetwork.movers.len() / 8)?;
             // Mostly short walks, and now and then one twice as long.
-            let length = ((4 * stage.movers.len()) << (walk / 4 + 1).trailing_zeros()).min(1 << 18);
+            let length =
+                ((4 * subnetwork.movers.len()) << (walk / 4 + 1).trailing_zeros()).min(1 << 18);
             let mut is_over = false;
             while !is_over {
                 is_over = self.step(meter)?.is_none()
@@ -178,16 +183,18 @@ impl<'a> Walker<'a> {
                 if let Some((at, steps)) = self.fault.filter(|_| open.contains(&Goal::Fault)) {
                     runs.push(self.run(
                         Goal::Fault,
-                        vec![stage.movers[at].node],
+                        vec![subnetwork.movers[at].node],
                         steps,
                         Some(at),
                     )?);
                 }
                 if is_over || self.path.len().is_multiple_of(stride) {
-                    meter.step(stage.cost() as usize / 8)?;
-                    for watch in stage.watches.iter().filter(|watch| open.contains(&watch.goal)) {
+                    meter.step(subnetwork.cost() as usize / 8)?;
+                    for watch in
+                        subnetwork.watches.iter().filter(|watch| open.contains(&watch.goal))
+                    {
                         if let Some(tuple) =
-                            self.watcher.hit(stage, watch, &self.state, &mut self.stepper)?
+                            self.watcher.hit(subnetwork, watch, &self.state, &mut self.stepper)?
                         {
                             runs.push(self.run(watch.goal, tuple, self.path.len(), None)?);
                         }
@@ -209,24 +216,30 @@ impl<'a> Walker<'a> {
         nodes: Vec<NodeId>,
         steps: usize,
         faulting: Option<usize>,
-    ) -> Result<Run, Stop> {
-        let (stage, mut state, mut moves) = (self.stage, self.initial.state.clone(), Vec::new());
+    ) -> Result<Run, Halt> {
+        let (subnetwork, mut state, mut moves) =
+            (self.subnetwork, self.initial.state.clone(), Vec::new());
         let mut differences = &self.differences[..];
         for (at, made) in &self.path[..steps] {
-            let mover = &stage.movers[*at];
-            let difference = differences.split_off(..mover.window.words.len()).ok_or(NO_REPLAY)?;
+            let mover = &subnetwork.movers[*at];
+            let difference =
+                differences.split_off(..mover.window.words.len()).ok_or(Bug::RunDoesNotReplay)?;
             moves.push(
                 made.clone()
-                    .or_else(|| mover.explain(stage, &state, Some(difference)))
-                    .ok_or(NO_REPLAY)?,
+                    .or_else(|| mover.explain(subnetwork, &state, Some(difference)))
+                    .ok_or(Bug::RunDoesNotReplay)?,
             );
             mover.window.apply(difference, &mut state);
         }
         if let Some(at) = faulting {
-            moves.push(stage.movers[at].explain(stage, &state, None).ok_or(NO_REPLAY)?);
+            moves.push(
+                subnetwork.movers[at]
+                    .explain(subnetwork, &state, None)
+                    .ok_or(Bug::RunDoesNotReplay)?,
+            );
         }
-        let run =
-            Run::replay(goal, nodes, stage.world(&self.initial.state), &moves).ok_or(NO_REPLAY)?;
-        Ok(run.shortened(stage.budget()))
+        let run = Run::replay(goal, nodes, subnetwork.world(&self.initial.state), &moves)
+            .ok_or(Bug::RunDoesNotReplay)?;
+        Ok(run.shortened(subnetwork.budget()))
     }
 }

@@ -3,17 +3,17 @@
 use std::ops::ControlFlow;
 
 use hashbrown::HashSet;
+use splitinv_ir::{Interpreter, PortId, Property, Subject};
 
-use super::stage::{Packing, Stage};
 use super::stepper::Stepper;
+use super::subnetwork::{Packing, Subnetwork};
 use super::window::{Window, Windows};
-use crate::budget::Stop;
-use crate::global::{Goal, Location, Part, Scene};
-use crate::intern::{Entry, Id, Interner};
-use crate::meter::Meter;
+use crate::budget::Halt;
+use crate::budget::intern::{Entry, Id, Interner};
+use crate::budget::meter::Meter;
+use crate::global::{FrameMap, Goal, Location, Part};
 use crate::network::Wiring;
-use crate::protocol::syntax::{PortId, Property, Subject};
-use crate::protocol::{Interpreter, NodeId, Reads};
+use crate::protocol::{NodeId, Reads};
 
 pub(super) struct Watch {
     pub goal: Goal,
@@ -39,13 +39,13 @@ impl Watch {
         nodes: &[NodeId],
         (packing, windows): (&Packing, &mut Windows),
         meter: &mut Meter,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Halt> {
         let reads = Reads::of(wiring.spec, property);
         let mut open = |nodes: &[NodeId]| {
-            let window = windows.open(packing, scene(wiring, &reads, nodes), &|part, cell| {
+            let window = windows.open(packing, frame_map(wiring, &reads, nodes), &|part, cell| {
                 is_read(wiring, property, &reads, part, cell)
             });
-            meter.step(20 + 10 * window.scene.parts.len())?;
+            meter.step(20 + 10 * window.frame_map.parts.len())?;
             meter.claim(window.bytes()).map(|()| window)
         };
         let arity = property.subjects.len() as u32;
@@ -70,7 +70,7 @@ impl Watch {
                 nodes
                     .iter()
                     .map(|&node| Ok((node, open(&[node])?)))
-                    .collect::<Result<_, Stop>>()?,
+                    .collect::<Result<_, Halt>>()?,
             )
         };
         Ok(Self { goal, property, reads, tuples })
@@ -87,8 +87,8 @@ impl Watch {
     }
 }
 
-fn scene(wiring: &Wiring, reads: &Reads, nodes: &[NodeId]) -> Scene {
-    Scene::for_property(
+fn frame_map(wiring: &Wiring, reads: &Reads, nodes: &[NodeId]) -> FrameMap {
+    FrameMap::for_property(
         wiring,
         nodes,
         reads.subjects.iter().flat_map(|subject| &subject.ports).any(Option::is_some),
@@ -151,10 +151,10 @@ pub(super) struct Watcher {
 }
 
 impl Watcher {
-    pub fn new(stage: &Stage) -> Self {
+    pub fn new(subnetwork: &Subnetwork) -> Self {
         let (looks, harmless, crowd, counts, chosen) = Default::default();
         Self {
-            interpreter: Interpreter::new(stage.wiring.spec),
+            interpreter: Interpreter::new(subnetwork.wiring.spec),
             looks,
             harmless,
             crowd,
@@ -171,11 +171,11 @@ impl Watcher {
     #[inline(always)]
     pub fn hit(
         &mut self,
-        stage: &Stage,
+        subnetwork: &Subnetwork,
         watch: &Watch,
         state: &[u32],
         stepper: &mut Stepper,
-    ) -> Result<Option<Vec<NodeId>>, Stop> {
+    ) -> Result<Option<Vec<NodeId>>, Halt> {
         match &watch.tuples {
             Tuples::Listed(tuples) => {
                 for (tuple, window) in tuples {
@@ -189,28 +189,28 @@ impl Watcher {
                 }
                 Ok(None)
             }
-            Tuples::Grouped(nodes) => self.hit_grouped(stage, watch, nodes, state, stepper),
+            Tuples::Grouped(nodes) => self.hit_grouped(subnetwork, watch, nodes, state, stepper),
             Tuples::Streamed(nodes) => {
-                hit_among(stage, watch, nodes, state, &mut self.interpreter, stepper)
+                hit_among(subnetwork, watch, nodes, state, &mut self.interpreter, stepper)
             }
         }
     }
 
     fn hit_grouped(
         &mut self,
-        stage: &Stage,
+        subnetwork: &Subnetwork,
         watch: &Watch,
         nodes: &[(NodeId, Window)],
         state: &[u32],
         stepper: &mut Stepper,
-    ) -> Result<Option<Vec<NodeId>>, Stop> {
+    ) -> Result<Option<Vec<NodeId>>, Halt> {
         self.crowd.clear();
         self.chosen.clear();
         for (node, window) in nodes {
             let look = stepper.memo.get(window, state, |frame, answer| {
                 // A look holds `shared` too, and so says whether a `Pid` there names the node.
-                let kind = stage.wiring.kind(*node);
-                let ports = (0..stage.wiring.spec.kind(kind).ports.len() as u16)
+                let kind = subnetwork.wiring.kind(*node);
+                let ports = (0..subnetwork.wiring.spec.kind(kind).ports.len() as u16)
                     .map(|port| frame.port(Subject::ME, PortId(port)));
                 let slots = ports.flat_map(|slots| slots.iter().copied().chain([u32::MAX]));
                 let look: Vec<_> = [nodes[0].1.id, kind.0.into()]
@@ -233,7 +233,8 @@ impl Watcher {
         if self.harmless.find(&self.crowd).is_some() {
             return Ok(None);
         }
-        let hit = hit_among(stage, watch, &self.chosen, state, &mut self.interpreter, stepper)?;
+        let hit =
+            hit_among(subnetwork, watch, &self.chosen, state, &mut self.interpreter, stepper)?;
         if self.harmless.len() > 1 << 16 {
             self.harmless.clear();
         }
@@ -245,23 +246,23 @@ impl Watcher {
 }
 
 fn hit_among(
-    stage: &Stage,
+    subnetwork: &Subnetwork,
     watch: &Watch,
     nodes: &[NodeId],
     state: &[u32],
     interpreter: &mut Interpreter,
     stepper: &mut Stepper,
-) -> Result<Option<Vec<NodeId>>, Stop> {
-    let flow = stage.wiring.tuples_among(watch.property, nodes, &mut |tuple| {
-        let Scene { mut frame, parts, .. } = scene(&stage.wiring, &watch.reads, tuple);
+) -> Result<Option<Vec<NodeId>>, Halt> {
+    let flow = subnetwork.wiring.tuples_among(watch.property, nodes, &mut |tuple| {
+        let FrameMap { mut frame, parts, .. } = frame_map(&subnetwork.wiring, &watch.reads, tuple);
         for part in &parts {
             for (at, (cell, field)) in
-                part.record.cells.iter().zip(stage.packing.fields(part.location)).enumerate()
+                part.record.cells.iter().zip(subnetwork.packing.fields(part.location)).enumerate()
             {
                 frame.cells[part.start + at] = part.translate(cell, field.get(state));
             }
         }
-        match stepper.pulse.beat(stage.budget()) {
+        match stepper.pulse.beat(subnetwork.budget()) {
             Ok(()) if !interpreter.hits(watch.property, &frame) => ControlFlow::Continue(()),
             result => ControlFlow::Break(result.map(|()| tuple.to_vec())),
         }

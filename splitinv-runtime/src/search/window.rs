@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::stage::{Field, Packing};
-use crate::global::{Part, Scene};
-use crate::protocol::Frame;
-use crate::protocol::syntax::Cell;
+use splitinv_ir::{Cell, Frame};
+
+use super::subnetwork::{Field, Packing};
+use crate::global::{FrameMap, Part};
 
 /// A window of at most this many bits indexes a table, while there is room for tables.
 const MOST_DIRECT_BITS: u32 = 16;
@@ -13,9 +13,9 @@ const MOST_DIRECT_ENTRIES: usize = 1 << 21;
 
 #[derive(Debug)]
 pub(super) struct Window {
-    /// Different for each window of a stage.
+    /// Different for each window of a subnetwork.
     pub id: u32,
-    pub scene: Scene,
+    pub frame_map: FrameMap,
     /// In ascending order of address.
     pub cells: Vec<Shown>,
     /// Each word that it touches, in ascending order, with the bits.
@@ -35,7 +35,7 @@ pub(super) struct Shown {
     pub word: usize,
 }
 
-/// Hands out the windows of one stage.
+/// Hands out the windows of one subnetwork.
 #[derive(Debug, Default)]
 pub(super) struct Windows {
     count: u32,
@@ -43,15 +43,15 @@ pub(super) struct Windows {
 }
 
 impl Windows {
-    /// The window on those cells of a scene that are `needed`.
+    /// The window on those cells of a frame map that are `needed`.
     pub fn open(
         &mut self,
         packing: &Packing,
-        scene: Scene,
+        frame_map: FrameMap,
         needed: &dyn Fn(&Part, usize) -> bool,
     ) -> Window {
         let (mut cells, mut words) = (Vec::new(), BTreeMap::<usize, u32>::new());
-        for (at, part) in scene.parts.iter().enumerate() {
+        for (at, part) in frame_map.parts.iter().enumerate() {
             for (index, (cell, &field)) in
                 part.record.cells.iter().zip(packing.fields(part.location)).enumerate()
             {
@@ -79,7 +79,7 @@ impl Windows {
                 (self.direct_entries - (1 << bits), runs(&words))
             });
         self.count += 1;
-        Window { id: self.count, scene, cells, words, direct }
+        Window { id: self.count, frame_map, cells, words, direct }
     }
 }
 
@@ -100,14 +100,14 @@ fn runs(words: &[(usize, u32)]) -> Vec<(Field, u32)> {
 
 impl Window {
     pub fn bytes(&self) -> u64 {
-        700 + 160 * self.scene.parts.len() as u64 + 80 * self.cells.len() as u64
+        700 + 160 * self.frame_map.parts.len() as u64 + 80 * self.cells.len() as u64
     }
 
     /// Fills a frame that has this window's slots.
     pub fn load(&self, state: &[u32], frame: &mut Frame) {
         for shown in &self.cells {
             frame.cells[shown.address] =
-                self.scene.parts[shown.part].translate(shown.cell, shown.field.get(state));
+                self.frame_map.parts[shown.part].translate(shown.cell, shown.field.get(state));
         }
     }
 
@@ -117,7 +117,7 @@ impl Window {
         let start = into.len();
         for address in frame.written() {
             let shown = &self.cells[self.cells.partition_point(|shown| shown.address < address)];
-            let code = self.scene.parts[shown.part].translate(shown.cell, frame.get(address));
+            let code = self.frame_map.parts[shown.part].translate(shown.cell, frame.get(address));
             if code != shown.field.get(state) {
                 into.resize(start + self.words.len(), 0);
                 into[start + shown.word] |= (code ^ shown.field.get(state)) << shown.field.shift;

@@ -7,6 +7,7 @@ use super::*;
 struct Machine<'a> {
     model: &'a Model,
     subjects: &'a [usize],
+    is_initial: bool,
     state: State,
     locals: HashMap<Local, i64>,
     links: HashMap<Binder, usize>,
@@ -17,6 +18,7 @@ impl Model {
         Machine {
             model: self,
             subjects,
+            is_initial: false,
             state: state.clone(),
             locals: HashMap::new(),
             links: HashMap::new(),
@@ -25,7 +27,7 @@ impl Model {
 
     pub(super) fn initial_value(&self, node: usize, body: &[Stmt]) -> Vec<i64> {
         let subjects = [node];
-        let mut machine = self.machine(&subjects, &State::new());
+        let mut machine = Machine { is_initial: true, ..self.machine(&subjects, &State::new()) };
         machine.run(body).expect("the network can be built");
         machine.state.into_values().collect()
     }
@@ -88,7 +90,9 @@ impl Machine<'_> {
     fn place(&mut self, place: &Place) -> Option<Var> {
         let offset = place.offset.as_ref().map_or(Some(0), |offset| self.eval(offset.expr))?;
         let holder = match place.owner {
+            Owner::Shared if self.is_initial => Holder::Node(self.subjects[0]),
             Owner::Shared => Holder::Shared,
+            Owner::End(..) => todo!(),
             Owner::Node(subject) => Holder::Node(self.subjects[subject.index()]),
             Owner::Link(link) => Holder::Link(self.link(link)),
             Owner::Peer(link) => Holder::Node(self.peer(link)),
@@ -101,7 +105,8 @@ impl Machine<'_> {
             Expr::Int(value) => value,
             Expr::None(inner) => none(inner),
             Expr::Local(local) => self.locals[&local],
-            Expr::Index => self.subjects[0] as i64,
+            Expr::Nodes | Expr::Leads(_) | Expr::Fit(..) | Expr::FoldNodes(..) => todo!(),
+            Expr::Number(_) => self.subjects[0] as i64,
             Expr::Node(subject) => self.subjects[subject.index()] as i64,
             Expr::Peer(link) => self.peer(link) as i64,
             Expr::SameLink(a, b) => (self.link(a) == self.link(b)).into(),
@@ -131,7 +136,8 @@ impl Machine<'_> {
                 match fold {
                     Fold::All => (count == links.len() as i64).into(),
                     Fold::Any => (count > 0).into(),
-                    Fold::Count => count,
+                    Fold::Count | Fold::Sum => count,
+                    Fold::Max => todo!(),
                 }
             }
             Expr::Block(body, value) => {
@@ -189,7 +195,7 @@ impl Machine<'_> {
                     }
                 }
                 Stmt::ForRange(local, start, end, body) => {
-                    for value in start..end {
+                    for value in self.eval(&start)?..self.eval(&end)? {
                         self.locals.insert(local, value);
                         self.run(body)?;
                     }

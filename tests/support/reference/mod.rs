@@ -151,11 +151,12 @@ impl Model {
                 let some = Self::values(inner, members);
                 let nones = std::iter::successors(Some(inner), |ty| match ty {
                     Type::Option(inner) | Type::Array(inner, _) => Some(*inner),
-                    Type::Scalar(_) => None,
+                    _ => None,
                 });
                 let depth = nones.filter(|ty| matches!(ty, Type::Option(_))).count();
                 [vec![vec![none(depth as u8); some[0].len()]], some].concat()
             }
+            _ => todo!(),
         }
     }
 

@@ -7,16 +7,16 @@ use hashbrown::HashMap;
 use serde_json::{Value, json};
 
 use super::picture;
-use crate::abstraction::strata;
-use crate::budget::Stop;
+use crate::budget::{Halt, Limit};
 use crate::check::{Context, Members, Target};
 use crate::export::overview::{self, Overview};
 use crate::export::region::Region;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::report::counted;
-use crate::sites::{FaceId, SiteId, Sites};
-use crate::solution::{Describer, Scope, Solution, TransitionGraph};
+use crate::split::abstraction::strata;
+use crate::split::sites::{BoundaryId, SiteId, Sites};
+use crate::split::solution::{Describer, Scope, Solution, TransitionGraph};
 use crate::topology::Matters;
 
 /// The page holds this many different θs, and this many states of each.
@@ -126,8 +126,10 @@ fn sample(members: Members) -> Option<Wiring> {
 /// Such as `1 × left` or `2+ × forks`, for each pool of an abstract node's neighbours.
 fn neighbours(sites: &Sites, site: SiteId) -> Vec<String> {
     let mut sizes = BTreeMap::new();
-    for pool in sites.base(site).pools.iter().flatten().filter(|it| it.face != FaceId::STRANGER) {
-        let ports = overview::ports(sites, pool.face);
+    for pool in
+        sites.base(site).pools.iter().flatten().filter(|it| it.boundary != BoundaryId::STRANGER)
+    {
+        let ports = overview::ports(sites, pool.boundary);
         sizes.entry(ports).and_modify(|size| *size = *size + pool.size).or_insert(pool.size);
     }
     let phrases = sizes.into_iter().map(|(ports, size)| match size.most {
@@ -178,11 +180,9 @@ impl Gallery {
         solution: &mut Solution,
         site: SiteId,
         is_abstract: bool,
-    ) -> Result<usize, Stop> {
+    ) -> Result<usize, Halt> {
         if self.thetas.len() == MOST_THETAS {
-            return Err(Stop::TooLarge(
-                "a page holds 32 different θs; `invariant --node` lists that of any node",
-            ));
+            return Err(Limit::PageThetas.into());
         }
         let theta = theta(solution, site, solution.scope.first_node(site).filter(|_| !is_abstract));
         Ok(self.thetas.iter().position(|known| *known == theta).unwrap_or_else(|| {
@@ -208,7 +208,7 @@ fn theta(solution: &mut Solution, site: SiteId, node: Option<NodeId>) -> Value {
     let graph = if states.len() <= MOST_GRAPHED {
         solution.graph(site, node).map_err(overview::with_limit)
     } else {
-        Err(Stop::TooLarge("θ has over 5,000 states"))
+        Err(Limit::PageStates.into())
     };
     match graph {
         Ok(graph) => theta["graph"] = drawing(&graph),

@@ -8,7 +8,7 @@ use crate::export::overview::Adjacency;
 use crate::export::region::Region;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
-use crate::symmetry::Quotient;
+use crate::split::symmetry::Quotient;
 use crate::topology::Regular;
 
 /// Links name their members by position in `nodes`.

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
+use splitinv_ir::Code;
 
 use super::picture;
 use crate::check::Findings;
 use crate::export::region::{Region, Room};
 use crate::global::{Location, Run, RunStep};
 use crate::network::Wiring;
-use crate::protocol::syntax::Code;
 use crate::report::{counted, grouped};
 
 /// Each node and link is drawn with its variables, so few fit.

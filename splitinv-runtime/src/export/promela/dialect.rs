@@ -1,12 +1,13 @@
 //! Terms in Promela, and the constants and temporaries that they need.
 
-use crate::budget::Stop;
+use splitinv_ir::{Claim, MOST_OPTIONS, Property, Spec};
+
+use crate::budget::Halt;
 use crate::export::ExportError;
 use crate::export::symbolic::{
     Bounds, Dialect, Operator, Phrase, Source, Symbol, Value, identifier, prefix,
 };
 use crate::network::Wiring;
-use crate::protocol::syntax::{Claim, MOST_OPTIONS, Property, Spec};
 
 pub(super) struct Promela<'a>(pub &'a Wiring);
 
@@ -86,7 +87,7 @@ impl Needs {
         self.least - 1
     }
 
-    pub fn declare(&self, spec: &Spec, out: &mut Source) -> Result<(), Stop> {
+    pub fn declare(&self, spec: &Spec, out: &mut Source) -> Result<(), Halt> {
         out.line(format!("#define NONE ({})\n", self.none()))?;
         out.line("/* These are no part of the state. */")?;
         out.line(format!("hidden int scratch[{}];", self.temporaries.max(1)))?;

@@ -10,6 +10,7 @@ mod variables;
 use std::sync::Arc;
 
 use dialect::Needs;
+use splitinv_ir::Claim;
 use steps::Steps;
 use variables::Variables;
 
@@ -17,7 +18,6 @@ use super::symbolic::{Source, comment, legend};
 use super::{Export, ExportError};
 use crate::check::Context;
 use crate::network::Wiring;
-use crate::protocol::syntax::Claim;
 
 const MOST_NODES_AND_LINKS: u64 = 1 << 16;
 

@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use splitinv_ir::{Claim, Property, Range, Rule, advance};
+
 use super::dialect::{Needs, Promela, flag};
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Halt};
 use crate::export::ExportError;
 use crate::export::symbolic::{
     Argument, Dialect, Firing, Listing, Pids, Reader, Source, Symbol, Term, Terms, Value, comment,
 };
 use crate::network::{LinkId, Wiring};
-use crate::protocol::syntax::{Claim, Property, Range, Rule};
-use crate::protocol::{NodeId, advance};
+use crate::protocol::NodeId;
 
 /// SPIN refuses a `d_step` of 2,048 statements.
 const MOST_STATEMENTS: usize = 2000;
@@ -227,7 +228,7 @@ impl<'a> Steps<'a> {
         Ok(self.out.line(format!("  /* {} */\n  :: d_step {{ {text} }}", comment(title)))?)
     }
 
-    fn make_room(&mut self) -> Result<(), Stop> {
+    fn make_room(&mut self) -> Result<(), Halt> {
         self.written += 1;
         if self.written > MOST_OPTIONS {
             if self.nested.is_multiple_of(MOST_OPTIONS) {
@@ -239,7 +240,7 @@ impl<'a> Steps<'a> {
         Ok(())
     }
 
-    fn close_nest(&mut self) -> Result<(), Stop> {
+    fn close_nest(&mut self) -> Result<(), Halt> {
         if std::mem::take(&mut self.nested) > 0 { self.out.line("  fi") } else { Ok(()) }
     }
 

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use splitinv_ir::{Cell, Scalar, Type};
+
 use super::dialect::{Needs, Promela};
-use crate::budget::Stop;
+use crate::budget::Halt;
 use crate::export::ExportError;
 use crate::export::symbolic::{Bounds, Dialect, Source, Symbol, Value, comment};
 use crate::global::Location;
 use crate::network::Wiring;
-use crate::protocol::syntax::{Cell, Scalar, Type};
 
 pub(super) struct Variables<'a> {
     wiring: &'a Wiring,
@@ -56,7 +57,7 @@ impl<'a> Variables<'a> {
         self.cells().map(|(_, _, cell)| self.storage(cell, needs).1).sum()
     }
 
-    pub fn declare(&self, needs: &Needs, out: &mut Source) -> Result<(), Stop> {
+    pub fn declare(&self, needs: &Needs, out: &mut Source) -> Result<(), Halt> {
         let wiring = self.wiring;
         for &location in &self.locations {
             let record = location.record(wiring);
@@ -81,7 +82,7 @@ impl<'a> Variables<'a> {
     }
 
     /// The step that chooses a value for each `any`, unless there is only one initial state.
-    pub fn choose(&self, out: &mut Source) -> Result<(), Stop> {
+    pub fn choose(&self, out: &mut Source) -> Result<(), Halt> {
         let mut is_begun = false;
         for &location in &self.locations {
             let (record, members) = (location.record(self.wiring), location.members(self.wiring));
@@ -114,6 +115,14 @@ impl<'a> Variables<'a> {
                     [bounds.low, bounds.high].map(|it| dialect.constant(Value::Int(it)));
                 format!("{name} = {low}; do :: {name} < {high} -> {name}++ :: break od")
             }
+            (
+                Type::Struct(_)
+                | Type::Enum { .. }
+                | Type::Queue(..)
+                | Type::Bag(..)
+                | Type::Set(_),
+                _,
+            ) => todo!(),
             (Type::Option(inner), _) => {
                 let none = dialect.constant(Value::None(inner.options()));
                 let clear = |at| format!("{} = {none}", self.name(location, at));
@@ -128,7 +137,7 @@ impl<'a> Variables<'a> {
     }
 
     /// SPIN leaves a variable out of the state unless some statement reads it.
-    pub fn keep(&self, out: &mut Source) -> Result<(), Stop> {
+    pub fn keep(&self, out: &mut Source) -> Result<(), Halt> {
         out.line("  /* Never taken. SPIN would drop from the state what nothing reads. */")?;
         out.line("  :: false ->")?;
         for (location, at, _) in self.cells() {

@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use splitinv_ir::{Cell, Type};
+
 use super::census;
 use super::dialect::{any, call, constant, is};
 use super::roles::{Roles, View};
 use super::theta;
-use crate::budget::Stop;
+use crate::budget::Halt;
 use crate::export::symbolic::{Bounds, Source, Symbol, Value};
 use crate::global::Location;
-use crate::local::Census;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{Cell, Type};
+use crate::split::local::Census;
 
 /// Whose cells some constants stand for, and for a node outside the cast, who sees them.
 ///
-/// Two nodes of the cast never share their sight of a third. That they have it in common is an
+/// Two nodes of the cast never share their exposure of a third. That they have it in common is an
 /// accident of these very nodes, and the obligation stands for others too.
 type Copy = (Location, Option<NodeId>);
 
@@ -70,7 +71,7 @@ impl<'a> Cast<'a> {
     }
 
     /// Declares each cell, with a value of its type.
-    pub fn declare(&self, out: &mut Source) -> Result<(), Stop> {
+    pub fn declare(&self, out: &mut Source) -> Result<(), Halt> {
         for (&(location, _), names) in &self.constants {
             for (&at, name) in names {
                 if self.roles.is_census(location, at) {
@@ -91,8 +92,8 @@ impl<'a> Cast<'a> {
         Ok(())
     }
 
-    /// Assumes θ of each node, and that a census counts what is in sight and at most all else.
-    pub fn assume_theta(&self, out: &mut Source) -> Result<(), Stop> {
+    /// Assumes θ of each node, and that a census counts what is in exposure and at most all else.
+    pub fn assume_theta(&self, out: &mut Source) -> Result<(), Halt> {
         for view in &self.views {
             out.line(format!("(assert {})", self.theta(view, &BTreeMap::new())))?;
         }
@@ -105,7 +106,7 @@ impl<'a> Cast<'a> {
     }
 
     /// Assumes that the state is an initial one.
-    pub fn assume_initial(&self, out: &mut Source) -> Result<(), Stop> {
+    pub fn assume_initial(&self, out: &mut Source) -> Result<(), Halt> {
         let wiring = self.roles.wiring;
         for (&(location, _), names) in &self.constants {
             let (record, first) = (location.record(wiring), location.first_value(wiring));
@@ -162,9 +163,12 @@ fn tie_nones(
     first: usize,
     names: &BTreeMap<usize, String>,
     out: &mut Source,
-) -> Result<(), Stop> {
+) -> Result<(), Halt> {
     match *ty {
         Type::Scalar(_) => Ok(()),
+        Type::Struct(_) | Type::Enum { .. } | Type::Queue(..) | Type::Bag(..) | Type::Set(_) => {
+            todo!()
+        }
         Type::Array(inner, length) => (0..length.into())
             .try_for_each(|at: usize| tie_nones(inner, first + at * inner.width(), names, out)),
         Type::Option(inner) => {

@@ -1,12 +1,13 @@
 //! What a census means. In a certificate it is a true count, which θ reads only up to its cap.
 
+use splitinv_ir::Code;
+
 use super::dialect::{Smt, Sort, count, expression};
 use super::roles::Roles;
-use crate::budget::Stop;
+use crate::budget::Halt;
 use crate::export::symbolic::{Bounds, Listing, Symbol, Term, Terms, Value};
 use crate::global::Location;
-use crate::local::{Census, Holder};
-use crate::protocol::syntax::Code;
+use crate::split::local::{Census, Holder};
 
 pub(super) fn speaks_of(roles: &Roles<'_>, census: &Census, location: Location) -> bool {
     match location {
@@ -76,7 +77,7 @@ pub(super) fn initial_rest(
     roles: &Roles<'_>,
     census: &Census,
     locations: &[Location],
-) -> Result<(u64, u64), Stop> {
+) -> Result<(u64, u64), Halt> {
     let (wiring, holder) = (roles.wiring, census.predicate.holder);
     let (mut least, mut most) = (0, 0);
     for (mut codes, size) in cohorts(roles, census) {

@@ -20,7 +20,7 @@ use roles::Roles;
 
 use super::symbolic::{Source, comment, legend};
 use super::{Export, ExportError};
-use crate::budget::Stop;
+use crate::budget::Halt;
 use crate::check::{Conclusion, Context, Figures, Findings, Means, Proof, Target, Verdict};
 use crate::network::Wiring;
 
@@ -69,7 +69,7 @@ fn proofs(findings: &Findings) -> Result<&[Proof], ExportError> {
     Ok(proofs)
 }
 
-fn header(findings: &Findings, out: &mut Source) -> Result<(), Stop> {
+fn header(findings: &Findings, out: &mut Source) -> Result<(), Halt> {
     let (spec, title) = (findings.spec(), comment(&findings.target.title()));
     out.line(format!(
         "; A certificate for {} on {title}. Written by splitinv.",

@@ -2,19 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use splitinv_ir::{Claim, Property, Range, Rule, advance};
+
 use super::cast::{Cast, declaration};
 use super::dialect::{Smt, Sort, expression};
 use super::patterns::Patterns;
 use super::roles::{Roles, View};
 use super::rules::{self, Definition};
 use super::theta;
-use crate::budget::Stop;
+use crate::budget::Halt;
+use crate::budget::intern::Id;
 use crate::export::symbolic::{Listing, Pids, Reader, Source, Symbol, comment};
 use crate::global::{Goal, Location};
-use crate::intern::Id;
 use crate::network::LinkId;
-use crate::protocol::syntax::{Claim, Property, Range, Rule};
-use crate::protocol::{NodeId, advance};
+use crate::protocol::NodeId;
 
 /// What must not come of a step of the cast's last node.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +34,7 @@ pub(super) struct Obligations<'a> {
 
 impl<'a> Obligations<'a> {
     /// Writes each role's θ and rules.
-    pub fn define(roles: &'a Roles<'a>, out: &'a mut Source) -> Result<Self, Stop> {
+    pub fn define(roles: &'a Roles<'a>, out: &'a mut Source) -> Result<Self, Halt> {
         let (wiring, mut rules) = (roles.wiring, Vec::new());
         for id in roles.ids() {
             let (node, population) = (roles.get(id).view.node, roles.get(id).population);
@@ -47,7 +48,7 @@ impl<'a> Obligations<'a> {
         Ok(Self { roles, rules, out })
     }
 
-    pub fn state(&mut self, goals: &[Goal]) -> Result<(), Stop> {
+    pub fn state(&mut self, goals: &[Goal]) -> Result<(), Halt> {
         let (roles, wiring) = (self.roles, self.roles.wiring);
         let mut patterns = Patterns::new(roles)?;
         let firsts = || roles.ids().map(|role| roles.get(role).view.node);
@@ -73,26 +74,26 @@ impl<'a> Obligations<'a> {
     }
 
     /// Opens a scope in which the nodes' local states are declared.
-    fn open(&mut self, title: &str, nodes: &[NodeId]) -> Result<Cast<'a>, Stop> {
+    fn open(&mut self, title: &str, nodes: &[NodeId]) -> Result<Cast<'a>, Halt> {
         let (cast, list) = (Cast::new(self.roles, nodes), self.roles.wiring.list(nodes));
         self.out.line(format!("\n;; {}\n(push 1)", comment(&format!("{title}: {list}"))))?;
         cast.declare(self.out)?;
         Ok(cast)
     }
 
-    fn refute(&mut self, claim: &str) -> Result<(), Stop> {
+    fn refute(&mut self, claim: &str) -> Result<(), Halt> {
         self.out.line(format!("(assert {claim})\n(check-sat)\n(pop 1)"))
     }
 
     /// Once for each role and each way in which a node and its neighbours start.
-    fn initiality(&mut self) -> Result<(), Stop> {
+    fn initiality(&mut self) -> Result<(), Halt> {
         let (roles, starts, mut done) = (self.roles, &self.roles.wiring.starts, BTreeSet::new());
         for node in roles.representatives() {
             roles.budget.check()?;
             let seen = roles.neighbours(node).into_iter();
-            let seen = seen.filter(|it| !roles.layout.interface(it.face).sees.is_empty());
+            let seen = seen.filter(|it| !roles.layout.interface(it.boundary).sees.is_empty());
             let mut seen: Vec<_> = seen
-                .map(|it| (roles.group(node, it.face, it.node), starts.cohort(it.node)))
+                .map(|it| (roles.group(node, it.boundary, it.node), starts.cohort(it.node)))
                 .collect();
             seen.sort_unstable();
             if done.insert((roles.of_node(node), starts.cohort(node), seen)) {
@@ -104,7 +105,7 @@ impl<'a> Obligations<'a> {
         Ok(())
     }
 
-    fn property(&mut self, property: &Property, tuple: &[NodeId]) -> Result<(), Stop> {
+    fn property(&mut self, property: &Property, tuple: &[NodeId]) -> Result<(), Halt> {
         let roles = self.roles;
         // Any node's θ speaks of `shared`.
         let nodes = if tuple.is_empty() { &[NodeId(0)] } else { tuple };
@@ -118,7 +119,7 @@ impl<'a> Obligations<'a> {
     }
 
     /// One obligation for each rule of the last node, and each different choice of its links.
-    fn steps(&mut self, title: &str, nodes: &[NodeId], harm: Harm) -> Result<(), Stop> {
+    fn steps(&mut self, title: &str, nodes: &[NodeId], harm: Harm) -> Result<(), Halt> {
         let cast = self.open(title, nodes)?;
         cast.assume_theta(self.out)?;
         let view = &cast.views[nodes.len() - 1];
@@ -165,7 +166,7 @@ impl Mover<'_> {
     fn options(&self, rule: &Rule) -> Vec<Vec<Choice>> {
         let named =
             rule.parameters.iter().filter(|it| matches!(it.range, Range::Links(..))).count();
-        let mut links: BTreeSet<_> = self.view.seats.iter().collect();
+        let mut links: BTreeSet<_> = self.view.memberships.iter().collect();
         for group in self.view.groups.values() {
             let (inside, outside): (Vec<_>, Vec<_>) = group
                 .iter()
@@ -189,7 +190,7 @@ impl Mover<'_> {
         links: &[Choice],
         harm: Harm,
         out: &mut Source,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let (roles, rule) = (self.roles, definition.rule);
         let mut title = format!("node {} fires {}", roles.wiring.label(self.view.node), rule.name);
         title.extend(links.iter().flatten().map(|(_, link)| format!(", on link {link}")));

@@ -5,19 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use splitinv_ir::{Property, advance};
+
 use super::roles::{GroupId, Neighbour, RoleId, Roles};
-use crate::budget::Stop;
-use crate::protocol::syntax::Property;
-use crate::protocol::{NodeId, advance};
+use crate::budget::{Halt, Limit};
+use crate::protocol::NodeId;
 
 const MOST_PATTERNS: usize = 1 << 16;
 const MOST_STEPS: u64 = 1 << 26;
-const TOO_MANY: Stop = Stop::TooLarge(
-    "the nodes stand to each other in too many ways for a certificate, which takes on 65536; add `sharing`, or use a smaller or more regular network",
-);
-const TOO_HARD: Stop = Stop::TooLarge(
-    "finding each way in which the nodes stand to each other takes over 64 million steps; add `sharing`, or use a smaller network",
-);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Relation {
@@ -64,7 +59,7 @@ pub(super) struct Patterns<'a> {
 }
 
 impl<'a> Patterns<'a> {
-    pub fn new(roles: &'a Roles<'a>) -> Result<Self, Stop> {
+    pub fn new(roles: &'a Roles<'a>) -> Result<Self, Halt> {
         let mut patterns = Self { roles, adjacent: BTreeMap::new(), steps: 0 };
         for node in roles.representatives() {
             roles.budget.check()?;
@@ -86,7 +81,7 @@ impl<'a> Patterns<'a> {
         self.adjacent.values().flat_map(BTreeMap::values).copied().collect()
     }
 
-    pub fn strangers(&mut self) -> Result<Vec<[NodeId; 2]>, Stop> {
+    pub fn strangers(&mut self) -> Result<Vec<[NodeId; 2]>, Halt> {
         let mut pairs = Vec::new();
         for a in self.roles.ids() {
             for b in self.roles.ids() {
@@ -94,14 +89,14 @@ impl<'a> Patterns<'a> {
                 let found = self.find(&Pattern { roles: vec![a, b], relations })?;
                 pairs.extend(found.map(|nodes| [nodes[0], nodes[1]]));
                 if pairs.len() > MOST_PATTERNS {
-                    return Err(TOO_MANY);
+                    return Err(Limit::CertificatePatterns.into());
                 }
             }
         }
         Ok(pairs)
     }
 
-    pub fn tuples(&mut self, property: &Property) -> Result<Vec<Vec<NodeId>>, Stop> {
+    pub fn tuples(&mut self, property: &Property) -> Result<Vec<Vec<NodeId>>, Halt> {
         let (roles, mut found) = (self.roles, vec![(Pattern::default(), Vec::new())]);
         for kind in property.kinds() {
             let is_of_kind = |&role: &RoleId| roles.wiring.kind(roles.get(role).view.node) == kind;
@@ -122,7 +117,7 @@ impl<'a> Patterns<'a> {
         role: RoleId,
         allows_strangers: bool,
         found: &mut Vec<(Pattern, Vec<NodeId>)>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         self.step(1)?;
         let options = |&earlier: &RoleId| {
             let adjacent = self.adjacent.get(&(earlier, role)).into_iter().flat_map(BTreeMap::keys);
@@ -138,32 +133,32 @@ impl<'a> Patterns<'a> {
                 .push(options.iter().zip(&choices).map(|(of, &at)| of[at as usize]).collect());
             found.extend(self.find(&longer)?.map(|nodes| (longer, nodes)));
             if found.len() > MOST_PATTERNS {
-                return Err(TOO_MANY);
+                return Err(Limit::CertificatePatterns.into());
             }
             more = advance(&mut choices, |at| options[at].len() as u32);
         }
         Ok(())
     }
 
-    fn step(&mut self, steps: usize) -> Result<(), Stop> {
+    fn step(&mut self, steps: usize) -> Result<(), Halt> {
         let before = self.steps;
         self.steps += steps as u64;
         if before >> 12 != self.steps >> 12 {
             self.roles.budget.check()?;
         }
-        if self.steps > MOST_STEPS { Err(TOO_HARD) } else { Ok(()) }
+        if self.steps > MOST_STEPS { Err(Limit::CertificateWork.into()) } else { Ok(()) }
     }
 
     fn relation(&self, near: NodeId, far: &Neighbour) -> Relation {
-        let (roles, back) = (self.roles, self.roles.layout.interface(far.face).reverse);
+        let (roles, back) = (self.roles, self.roles.layout.interface(far.boundary).reverse);
         Relation::Neighbours(
-            roles.group(near, far.face, far.node),
+            roles.group(near, far.boundary, far.node),
             roles.group(far.node, back, near),
         )
     }
 
     /// Nodes that fit the pattern, if there are any.
-    fn find(&mut self, pattern: &Pattern) -> Result<Option<Vec<NodeId>>, Stop> {
+    fn find(&mut self, pattern: &Pattern) -> Result<Option<Vec<NodeId>>, Halt> {
         if let [a, b] = pattern.roles[..]
             && let relation @ Relation::Neighbours(..) = pattern.relation(0, 1)
         {
@@ -180,7 +175,7 @@ impl<'a> Patterns<'a> {
         pattern: &Pattern,
         order: &[usize],
         placed: &mut Vec<Placed>,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let Some((&position, later)) = order.split_first() else { return Ok(true) };
         let (roles, role) = (self.roles, pattern.roles[position]);
         let mut left = roles.get(role).population;

@@ -6,24 +6,21 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
+use splitinv_ir::{Cell, PortId};
 
-use crate::budget::{Budget, Lease, Stop};
+use crate::budget::intern::{Id, ids};
+use crate::budget::{Budget, Halt, Lease, Limit};
 use crate::export::symbolic::{Symbol, identifier, prefix};
-use crate::fixpoint::ClosureId;
 use crate::global::Location;
-use crate::intern::{Id, ids};
-use crate::local::{Interface, Layout, Sight};
 use crate::network::{LinkId, Neighbourhood, Wiring};
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{Cell, PortId};
-use crate::sites::{FaceId, SiteId};
-use crate::solution::Solution;
-use crate::symmetry::Quotient;
+use crate::split::fixpoint::ClosureId;
+use crate::split::local::{BoundaryLayout, Exposure, Layout};
+use crate::split::sites::{BoundaryId, SiteId};
+use crate::split::solution::Solution;
+use crate::split::symmetry::Quotient;
 
 const MOST_DEGREE: usize = 1 << 10;
-const TOO_WIDE: Stop = Stop::TooLarge(
-    "a certificate names each link of a node, and takes on at most 1024 of them; use a smaller degree",
-);
 
 ids! {
     RoleId;
@@ -44,7 +41,7 @@ pub(super) struct Role {
 #[derive(Debug)]
 pub(super) struct Neighbour {
     pub node: NodeId,
-    pub face: FaceId,
+    pub boundary: BoundaryId,
     /// The two-member links, in the order of the interface.
     pub links: Vec<LinkId>,
 }
@@ -53,7 +50,7 @@ pub(super) struct Neighbour {
 #[derive(Debug)]
 pub(super) struct View {
     pub node: NodeId,
-    pub seats: Vec<LinkId>,
+    pub memberships: Vec<LinkId>,
     pub groups: BTreeMap<GroupId, Vec<Neighbour>>,
     pub links: Vec<(PortId, LinkId)>,
     pub symbols: Vec<Symbol>,
@@ -87,7 +84,7 @@ impl<'a> Roles<'a> {
         wiring: &'a Wiring,
         solution: &'a Solution,
         budget: &'a Budget,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Halt> {
         let quotient = solution.scope.quotient().expect("the proof is for one network");
         let (fixpoint, layout) = (&solution.fixpoint, solution.fixpoint.layout());
         let (roles, of_class, lease) = (Vec::new(), Vec::new(), budget.lease(0)?);
@@ -97,14 +94,14 @@ impl<'a> Roles<'a> {
             budget.check()?;
             let node = quotient.representative(class);
             if wiring.degree(node) > MOST_DEGREE {
-                return Err(TOO_WIDE);
+                return Err(Limit::CertificateDegree.into());
             }
             let (site, view) = (all.site(node), all.view(node));
             let theta = fixpoint.theta(site);
             let bundles = 0..solution.shape(theta).geometry.bundles.len();
             let mut groups: Vec<_> = bundles.map(GroupId::at).collect();
-            for inlet in 0..fixpoint.sites.base(site).inlets.len() {
-                let bundles = fixpoint.bundles(site, inlet);
+            for in_arc in 0..fixpoint.sites.base(site).in_arcs.len() {
+                let bundles = fixpoint.bundles(site, in_arc);
                 groups[bundles.clone()].fill(GroupId::at(bundles.start));
             }
             let sizes: Vec<_> = view.groups.iter().map(|(&group, it)| (group, it.len())).collect();
@@ -142,19 +139,23 @@ impl<'a> Roles<'a> {
     }
 
     /// The group in which `near` keeps its neighbour `far`.
-    pub fn group(&self, near: NodeId, face: FaceId, far: NodeId) -> GroupId {
+    pub fn group(&self, near: NodeId, boundary: BoundaryId, far: NodeId) -> GroupId {
         let (fixpoint, site) = (&self.solution.fixpoint, self.site(near));
-        let inlet = fixpoint.sites.inlet(site, face, self.site(far));
-        GroupId::at(fixpoint.bundles(site, inlet.expect("a neighbour has an arc")).start)
+        let in_arc = fixpoint.sites.in_arc(site, boundary, self.site(far));
+        GroupId::at(fixpoint.bundles(site, in_arc.expect("a neighbour has an arc")).start)
     }
 
     /// In ascending order.
     pub fn neighbours(&self, node: NodeId) -> Vec<Neighbour> {
         let near = Neighbourhood::of(self.wiring, node);
-        let neighbours = near.contacts().map(|ties| Neighbour {
-            node: ties[0].other,
-            face: self.quotient.face(node, ties[0].other, ties),
-            links: ties.iter().filter(|tie| tie.seats.is_none()).map(|tie| tie.link).collect(),
+        let neighbours = near.contacts().map(|common_links| Neighbour {
+            node: common_links[0].other,
+            boundary: self.quotient.boundary(node, common_links[0].other, common_links),
+            links: common_links
+                .iter()
+                .filter(|common_link| common_link.memberships.is_none())
+                .map(|common_link| common_link.link)
+                .collect(),
         });
         neighbours.collect()
     }
@@ -162,13 +163,14 @@ impl<'a> Roles<'a> {
     pub fn view(&self, node: NodeId) -> View {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for it in self.neighbours(node) {
-            groups.entry(self.group(node, it.face, it.node)).or_default().push(it);
+            groups.entry(self.group(node, it.boundary, it.node)).or_default().push(it);
         }
-        let seats = Neighbourhood::of(self.wiring, node).seats;
-        let mut links: Vec<_> = seats.iter().map(|(seat, link)| (seat.port, *link)).collect();
+        let memberships = Neighbourhood::of(self.wiring, node).memberships;
+        let mut links: Vec<_> =
+            memberships.iter().map(|(membership, link)| (membership.port, *link)).collect();
         let mut seen = Vec::new();
         for neighbour in groups.values().flatten() {
-            let interface = self.layout.interface(neighbour.face);
+            let interface = self.layout.interface(neighbour.boundary);
             let ports = interface.pairs.iter().map(|pair| pair.port);
             links.extend(ports.clone().zip(neighbour.links.iter().copied()));
             let has_peer =
@@ -177,8 +179,8 @@ impl<'a> Roles<'a> {
             let far = Location::Node(neighbour.node);
             seen.extend(cells_seen(interface).into_iter().map(|at| Symbol::Cell(far, at)));
         }
-        let seats = seats.iter().map(|seat| seat.1).collect();
-        let view = View { node, seats, groups, links, symbols: Vec::new() };
+        let memberships = memberships.iter().map(|membership| membership.1).collect();
+        let view = View { node, memberships, groups, links, symbols: Vec::new() };
         let cells = view.locations().flat_map(|location| {
             (0..self.cells(location).len()).map(move |at| Symbol::Cell(location, at))
         });
@@ -213,8 +215,8 @@ impl<'a> Roles<'a> {
 }
 
 /// The neighbour's cells of which the node sees something.
-fn cells_seen(interface: &Interface) -> Vec<usize> {
-    let cell = |&(Sight::Cell(cell) | Sight::Is(cell, _)): &Sight| cell.index();
+fn cells_seen(interface: &BoundaryLayout) -> Vec<usize> {
+    let cell = |&(Exposure::Cell(cell) | Exposure::Is(cell, _)): &Exposure| cell.index();
     let mut cells: Vec<_> = interface.sees.iter().map(cell).collect();
     cells.sort_unstable();
     cells.dedup();

@@ -2,17 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use splitinv_ir::{Range, Rule};
+
 use super::census;
 use super::dialect::{Smt, Sort, call, expression, signature};
 use super::roles::{RoleId, Roles, View};
-use crate::budget::Stop;
+use crate::budget::Halt;
+use crate::budget::intern::Id;
 use crate::export::symbolic::{
     Argument, Bounds, Firing, Listing, Pids, Reader, Source, Symbol, Term, Terms, Value, comment,
     identifier,
 };
 use crate::global::Location;
-use crate::intern::Id;
-use crate::protocol::syntax::{Range, Rule};
 
 /// A definition in the file. Its parameters are symbols of the role's first node.
 #[derive(Debug)]
@@ -42,7 +43,7 @@ pub(super) fn define(
     roles: &Roles<'_>,
     role: RoleId,
     out: &mut Source,
-) -> Result<Vec<Definition>, Stop> {
+) -> Result<Vec<Definition>, Halt> {
     let (view, mut definitions) = (&roles.get(role).view, Vec::new());
     let subjects = [view.node];
     for (at, rule) in roles.wiring.process(view.node).rules.iter().enumerate() {
@@ -58,7 +59,7 @@ pub(super) fn define(
             let parameters = listing.symbols.iter().map(|&symbol| roles.name(symbol));
             let head = signature(&name, parameters, sort);
             out.line(format!("{head}\n  {})", expression(&listing, sort)))?;
-            Ok::<_, Stop>(Function { name, parameters: listing.symbols })
+            Ok::<_, Halt>(Function { name, parameters: listing.symbols })
         };
         let guard = function(format!("guard{stem}"), firing.guard, Sort::Bool)?;
         let guard_faults =

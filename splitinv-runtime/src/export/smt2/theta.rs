@@ -3,22 +3,21 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
+use splitinv_ir::{Code, Copies};
 
 use super::dialect::{Sort, all, any, count, is, signature};
 use super::roles::{GroupId, Neighbour, Role, RoleId, Roles};
-use crate::budget::Stop;
+use crate::budget::Halt;
+use crate::budget::intern::Id;
 use crate::export::symbolic::{Source, Symbol, Value};
 use crate::global::Location;
-use crate::intern::Id;
-use crate::local::{Local, Sight};
-use crate::protocol::Copies;
-use crate::protocol::syntax::Code;
+use crate::split::local::{Exposure, Local};
 
 pub(super) fn name(role: RoleId) -> String {
     format!("theta{}", role.index())
 }
 
-pub(super) fn define(roles: &Roles<'_>, id: RoleId, out: &mut Source) -> Result<(), Stop> {
+pub(super) fn define(roles: &Roles<'_>, id: RoleId, out: &mut Source) -> Result<(), Halt> {
     let role = roles.get(id);
     let mut theta = Theta { roles, role, values: BTreeMap::new() };
     let shape = roles.solution.shape(role.theta);
@@ -56,7 +55,7 @@ impl Theta<'_> {
         self.role.view.groups.get(&group).map_or(&[], Vec::as_slice)
     }
 
-    fn note_values(&mut self, local: &Local) -> Result<(), Stop> {
+    fn note_values(&mut self, local: &Local) -> Result<(), Halt> {
         for piece in &local.pieces {
             let group = self.role.groups[piece.bundle];
             if self.members(group).len() > 1 {
@@ -70,7 +69,7 @@ impl Theta<'_> {
 
     /// Names each count, and says that no neighbour holds a value that is not counted. Returns
     /// the parentheses that this leaves open.
-    fn count_neighbours(&self, out: &mut Source) -> Result<&'static str, Stop> {
+    fn count_neighbours(&self, out: &mut Source) -> Result<&'static str, Halt> {
         if self.values.is_empty() {
             return Ok("");
         }
@@ -97,8 +96,8 @@ impl Theta<'_> {
             (&self.role.view, &self.roles.solution.shape(self.role.theta).geometry);
         let mut tests = self.record(Location::Node(view.node), &local.cells[geometry.own.clone()]);
         tests.extend(self.record(Location::Shared, &local.cells[..geometry.own.start]));
-        for (&link, seat) in view.seats.iter().zip(&geometry.seats) {
-            tests.extend(self.record(Location::Link(link), &local.cells[seat.cells.clone()]));
+        for (&link, membership) in view.memberships.iter().zip(&geometry.memberships) {
+            tests.extend(self.record(Location::Link(link), &local.cells[membership.cells.clone()]));
         }
         let mut held = BTreeMap::<GroupId, BTreeMap<&[Code], Copies>>::new();
         for piece in &local.pieces {
@@ -135,7 +134,7 @@ impl Theta<'_> {
 
     /// That the links to a neighbour, and what is seen of it, have this value.
     fn holds(&self, neighbour: &Neighbour, value: &[Code]) -> String {
-        let (interface, mut tests) = (self.roles.layout.interface(neighbour.face), Vec::new());
+        let (interface, mut tests) = (self.roles.layout.interface(neighbour.boundary), Vec::new());
         for (&link, pair) in neighbour.links.iter().zip(&interface.pairs) {
             tests.extend(self.record(Location::Link(link), &value[pair.cells.clone()]));
         }
@@ -143,11 +142,11 @@ impl Theta<'_> {
         let has = |at: usize, code| {
             is(&self.roles.name(Symbol::Cell(far, at)), Value::of(&self.roles.cells(far)[at], code))
         };
-        let sights = interface.sees.iter().zip(&value[interface.sights()]);
-        tests.extend(sights.map(|(&sight, &seen)| match sight {
-            Sight::Cell(cell) => has(cell.index(), seen),
-            Sight::Is(cell, code) if seen == 1 => has(cell.index(), code),
-            Sight::Is(cell, code) => format!("(not {})", has(cell.index(), code)),
+        let exposures = interface.sees.iter().zip(&value[interface.exposures()]);
+        tests.extend(exposures.map(|(&exposure, &seen)| match exposure {
+            Exposure::Cell(cell) => has(cell.index(), seen),
+            Exposure::Is(cell, code) if seen == 1 => has(cell.index(), code),
+            Exposure::Is(cell, code) => format!("(not {})", has(cell.index(), code)),
         }));
         all(tests)
     }

@@ -5,18 +5,16 @@
 
 use std::collections::BTreeMap;
 
+use splitinv_ir::*;
+
 use super::{Bounds, Symbol, Term, Terms, Value};
-use crate::budget::{Budget, Lease, Stop};
+use crate::budget::{Budget, Halt, Lease, Limit};
 use crate::global::Location;
 use crate::network::{LinkId, Wiring};
 use crate::protocol::NodeId;
-use crate::protocol::syntax::*;
 
 const MOST_TERMS: usize = 1 << 21;
 const BYTES_PER_TERM: u64 = 400;
-const TOO_MANY_TERMS: Stop = Stop::TooLarge(
-    "one rule or property takes over 2 million operations when it is written out; use shorter loops or a smaller degree",
-);
 
 /// How `me`, `peer` and a property's nodes are read.
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +64,7 @@ impl<'a> Reader<'a> {
         subjects: &'a [NodeId],
         pids: Pids,
         budget: &'a Budget,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Halt> {
         let (terms, lease) = (Terms::new(), budget.lease(0)?);
         let (binders, locals, writes, faults, steps) = Default::default();
         Ok(Self {
@@ -85,7 +83,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The first subject fires a rule.
-    pub fn fire(&mut self, rule: &Rule, arguments: Vec<Argument>) -> Result<Firing, Stop> {
+    pub fn fire(&mut self, rule: &Rule, arguments: Vec<Argument>) -> Result<Firing, Halt> {
         for (parameter, argument) in rule.parameters.iter().zip(arguments) {
             match (&parameter.range, argument) {
                 (Range::Links(_, binder), Argument::Link(link)) => {
@@ -103,7 +101,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether the property's expression is true of the subjects. One that faults is false.
-    pub fn satisfies(&mut self, property: &Property) -> Result<Term, Stop> {
+    pub fn satisfies(&mut self, property: &Property) -> Result<Term, Halt> {
         let (truth, faults) = self.apart(|reader| reader.test(&property.expr))?;
         let is_defined = self.terms.not(faults);
         Ok(self.terms.all(&[is_defined, truth]))
@@ -123,20 +121,20 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn tick(&mut self) -> Result<(), Stop> {
+    fn tick(&mut self) -> Result<(), Halt> {
         self.steps += 1;
         if self.steps.is_multiple_of(1 << 8) {
             self.budget.check()?;
             self.lease.resize(self.terms.len() as u64 * BYTES_PER_TERM)?;
         }
-        if self.terms.len() > MOST_TERMS { Err(TOO_MANY_TERMS) } else { Ok(()) }
+        if self.terms.len() > MOST_TERMS { Err(Limit::Terms.into()) } else { Ok(()) }
     }
 
     /// Reads something, and returns with it the condition under which it faults.
     fn apart<T>(
         &mut self,
-        read: impl FnOnce(&mut Self) -> Result<T, Stop>,
-    ) -> Result<(T, Term), Stop> {
+        read: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<(T, Term), Halt> {
         let outer = std::mem::take(&mut self.faults);
         let result = read(self)?;
         let faults = std::mem::replace(&mut self.faults, outer);
@@ -151,8 +149,8 @@ impl<'a> Reader<'a> {
     fn under<T: Default>(
         &mut self,
         test: Term,
-        read: impl FnOnce(&mut Self) -> Result<T, Stop>,
-    ) -> Result<T, Stop> {
+        read: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
         if test == Term::FALSE {
             return Ok(T::default());
         }
@@ -166,11 +164,11 @@ impl<'a> Reader<'a> {
         Ok(result)
     }
 
-    fn eval_under(&mut self, test: Term, expr: &Expr) -> Result<Term, Stop> {
+    fn eval_under(&mut self, test: Term, expr: &Expr) -> Result<Term, Halt> {
         Ok(self.under(test, |reader| reader.eval(expr).map(Some))?.unwrap_or(Term::FALSE))
     }
 
-    fn test(&mut self, expr: &Expr) -> Result<Term, Stop> {
+    fn test(&mut self, expr: &Expr) -> Result<Term, Halt> {
         let value = self.eval(expr)?;
         Ok(self.terms.truth(value))
     }
@@ -193,11 +191,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The cells that a place may name. There is none in a group without links.
-    fn locate(&mut self, place: &Place) -> Result<Cases<(Location, usize)>, Stop> {
+    fn locate(&mut self, place: &Place) -> Result<Cases<(Location, usize)>, Halt> {
         let offset = place.offset.as_ref().map_or(Ok(Term::FALSE), |it| self.eval(it.expr))?;
         let owners: Cases<_> = match place.owner {
             Owner::Shared => vec![(Term::TRUE, Location::Shared)],
             Owner::Node(it) => vec![(Term::TRUE, Location::Node(self.subjects[it.index()]))],
+            Owner::End(..) => todo!(),
             Owner::Link(it) => {
                 self.links(it).into_iter().map(|(case, to)| (case, Location::Link(to))).collect()
             }
@@ -229,13 +228,14 @@ impl<'a> Reader<'a> {
         chosen.unwrap_or(Term::FALSE)
     }
 
-    fn eval(&mut self, expr: &Expr) -> Result<Term, Stop> {
+    fn eval(&mut self, expr: &Expr) -> Result<Term, Halt> {
         self.tick()?;
         Ok(match *expr {
             Expr::Int(value) => self.terms.int(value),
             Expr::None(inner) => self.terms.constant(Value::None(inner)),
             Expr::Local(local) => self.locals[&local],
-            Expr::Index => unreachable!("only initial values read `index`"),
+            Expr::Nodes | Expr::Leads(_) | Expr::Fit(..) | Expr::FoldNodes(..) => todo!(),
+            Expr::Number(_) => unreachable!("only initial values read `index`"),
             Expr::Node(subject) => self.pid(self.subjects[subject.index()]),
             Expr::Peer(link) => self.select(self.peers(link), Self::pid),
             Expr::SameLink(a, b) => {
@@ -279,6 +279,7 @@ impl<'a> Reader<'a> {
                 match fold {
                     Fold::All => self.terms.all(&tests),
                     Fold::Any => self.terms.any(&tests),
+                    Fold::Sum | Fold::Max => todo!(),
                     Fold::Count => self.terms.sum(&tests),
                 }
             }
@@ -289,7 +290,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn binary(&mut self, op: Op, left: &Expr, right: &Expr) -> Result<Term, Stop> {
+    fn binary(&mut self, op: Op, left: &Expr, right: &Expr) -> Result<Term, Halt> {
         let (a, b);
         if let Op::And | Op::Or = op {
             a = self.test(left)?;
@@ -324,7 +325,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn run(&mut self, body: &[Stmt]) -> Result<(), Stop> {
+    fn run(&mut self, body: &[Stmt]) -> Result<(), Halt> {
         for statement in body {
             match *statement {
                 Stmt::Let(local, ref value) => {
@@ -345,6 +346,7 @@ impl<'a> Reader<'a> {
                     }
                 }
                 Stmt::ForRange(local, start, end, body) => {
+                    let (Expr::Int(start), Expr::Int(end)) = (start, end) else { todo!() };
                     for value in start..end {
                         self.locals.insert(local, self.terms.int(value));
                         self.run(body)?;
@@ -355,7 +357,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn branch(&mut self, test: &Expr, yes: &[Stmt], no: &[Stmt]) -> Result<(), Stop> {
+    fn branch(&mut self, test: &Expr, yes: &[Stmt], no: &[Stmt]) -> Result<(), Halt> {
         let test = self.test(test)?;
         let (otherwise, earlier) = (self.terms.not(test), self.writes.clone());
         self.under(test, |reader| reader.run(yes))?;
@@ -371,7 +373,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn store(&mut self, place: &Place, value: &Expr) -> Result<(), Stop> {
+    fn store(&mut self, place: &Place, value: &Expr) -> Result<(), Halt> {
         let value = self.eval(value)?;
         let cells = self.locate(place)?;
         let Some(&(_, (location, at))) = cells.first() else { return Ok(()) };

@@ -1,13 +1,11 @@
 //! The text of a file under the budget, and users' names made safe to stand in it.
 
-use crate::budget::{Budget, Lease, Stop};
+use splitinv_ir::{Scalar, Spec};
+
+use crate::budget::{Budget, Halt, Lease, Limit};
 use crate::global::Location;
-use crate::protocol::syntax::{Scalar, Spec};
 
 const MOST_BYTES: usize = 64 << 20;
-const TOO_LONG: Stop = Stop::TooLarge(
-    "the file would be larger than 64M; use a smaller or more regular network, or narrower types",
-);
 
 /// SPIN has fixed buffers for names.
 const LONGEST_NAME: usize = 48;
@@ -19,14 +17,14 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub fn new(budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(budget: &Budget) -> Result<Self, Halt> {
         Ok(Self { text: String::new(), budget: budget.clone(), lease: budget.lease(0)? })
     }
 
-    pub fn line(&mut self, line: impl AsRef<str>) -> Result<(), Stop> {
+    pub fn line(&mut self, line: impl AsRef<str>) -> Result<(), Halt> {
         let length = self.text.len() + line.as_ref().len() + 1;
         if length > MOST_BYTES {
-            return Err(TOO_LONG);
+            return Err(Limit::FileSize.into());
         }
         if length > self.text.capacity() {
             self.lease.resize(2 * length as u64)?;

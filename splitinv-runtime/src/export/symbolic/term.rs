@@ -1,10 +1,10 @@
 //! Expressions without control flow, in which equal parts are one and constants are folded.
 
 use hashbrown::HashMap;
+use splitinv_ir::{Cell, Code};
 
 use crate::global::Location;
 use crate::protocol::NodeId;
-use crate::protocol::syntax::{Cell, Code};
 
 /// A position in [`Terms`]. A term comes after its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,11 +1,13 @@
 //! Tables, straight-line code and the interpreter agree on random frames.
 
 use fastrand::Rng;
+use splitinv_ir::{
+    Argument, Code, Copies, Frame, Kind, KindId, Link, Outcome, PortId, Range, Record, Rule, Slot,
+    Spec, Subject,
+};
 
 use super::samples::{Arrays, Links, Scalars};
 use super::{Twin, fire};
-use crate::protocol::syntax::{Code, Kind, KindId, PortId, Range, Record, Rule, Spec, Subject};
-use crate::protocol::{Argument, Copies, Frame, Link, Outcome, Slot};
 
 /// Enough that two `Pid`s can name different members, neither of them `me`.
 const MEMBERS: u32 = 4;
@@ -23,7 +25,8 @@ fn random_cells(record: &Record, rng: &mut Rng) -> Vec<Code> {
 fn random_frame(spec: &Spec, kind: &Kind, rng: &mut Rng) -> Frame {
     let mut frame = Frame::default();
     frame.push_cells(random_cells(&spec.shared, rng));
-    frame.subjects[0] = frame.push_cells(random_cells(&kind.record, rng));
+    let own = frame.push_cells(random_cells(&kind.record, rng));
+    frame.push_node(KindId(0), own);
     for (at, port) in kind.ports.iter().enumerate() {
         for _ in 0..if port.group { rng.u32(0..4) } else { 1 } {
             let cells = frame.push_cells(random_cells(spec.link(port.link), rng));
@@ -35,6 +38,8 @@ fn random_frame(spec: &Spec, kind: &Kind, rng: &mut Rng) -> Frame {
                 cells,
                 peer_cells,
                 peer: 1,
+                first: 0,
+                end_width: 0,
                 copies: Copies::exactly(copies),
             });
             frame.attach(Subject::ME, PortId(at as u16), slot);

@@ -1,8 +1,11 @@
 //! `match`, arrays and options mean what they do in Rust, and lose no fault in being flattened.
 
+use splitinv_ir::{
+    Argument, CellId, Expr, Frame, Interpreter, Interval, KindId, Op, Outcome, Owner, Place,
+};
+
 use super::{Twin, fire};
-use crate::protocol::syntax::{CellId, Expr, KindId, Op, Owner, Place};
-use crate::protocol::{Argument, Decode, Frame, Interpreter, Interval, Outcome};
+use crate::protocol::Decode;
 use crate::{Pid, Protocol};
 
 both_forms! {
@@ -63,7 +66,11 @@ both_forms! {
 
 fn initial() -> Frame {
     let mut frame = Frame::default();
-    Interpreter::new(Worked::SPEC).initial(KindId(0), Interval::exactly(4), &mut frame).unwrap();
+    let numbers = splitinv_ir::Numbers { index: Interval::exactly(4), ..Default::default() };
+    Interpreter::new(Worked::SPEC)
+        .seed(&Worked::SPEC.kinds[0].record, numbers, &mut frame)
+        .unwrap();
+    frame.push_node(KindId(0), 0);
     frame
 }
 

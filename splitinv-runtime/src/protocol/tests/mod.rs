@@ -6,7 +6,7 @@ macro_rules! both_forms {
         crate::protocol! { pub protocol $name; $($items)* }
 
         impl super::Twin for $name {
-            const UNTABULATED: &'static crate::protocol::syntax::Spec = {
+            const UNTABULATED: &'static splitinv_ir::Spec = {
                 mod straight_line {
                     crate::__private::protocol_untabulated! { pub protocol $name; $($items)* }
                 }
@@ -20,8 +20,9 @@ mod agreement;
 mod lowering;
 mod samples;
 
-use super::syntax::{KindId, Spec};
-use super::{Argument, Frame, Interpreter, Outcome, Protocol};
+use splitinv_ir::{Argument, Frame, Interpreter, KindId, Outcome, Spec};
+
+use super::Protocol;
 
 trait Twin: Protocol {
     const UNTABULATED: &'static Spec;
@@ -43,7 +44,12 @@ fn fire<P: Twin>(
     };
     for (form, spec) in [("as tabulated", P::SPEC), ("as straight-line code", P::UNTABULATED)] {
         let mut frame = before.clone();
-        let found = (spec.kind(kind).rules[rule].fire)(&mut frame, arguments);
+        let found = splitinv_ir::Runner::new(spec).fire(
+            kind,
+            splitinv_ir::RuleId(rule as u16),
+            arguments,
+            &mut frame,
+        );
         assert!(
             found == outcome && (outcome == Outcome::Fault || frame.cells == expected.cells),
             "`{}` {form} gives {found:?} {:?}, not {outcome:?} {:?}, \

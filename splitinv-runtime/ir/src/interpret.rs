@@ -1,0 +1,485 @@
+//! Runs the tree itself: for constants and tables in the compiler, and in the runtime for properties,
+//! replays, saturated counts and protocols from files.
+//!
+//! Where a value is only an [`Interval`], a run makes choices. Run again while
+//! [`Interpreter::next_run`] is true, and the runs together cover every value.
+
+use std::fmt;
+
+use crate::*;
+
+/// How many cases of one expression are tried before it is given up as undecided.
+pub const MOST_RUNS: usize = 1 << 10;
+
+/// Why a step has no successor.
+#[derive(Clone, Copy, Debug)]
+pub enum Fault {
+    OutOfRange { owner: Owner, link: Link, cell: &'static Cell, value: i64 },
+    OutOfBounds { index: i64, length: u16 },
+    DivisionByZero,
+    UnwrappedNone,
+    Assertion(&'static str),
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OutOfRange { cell, value, .. } => {
+                let (name, low, high) = (cell.name, cell.scalar.low(), cell.scalar.high());
+                write!(f, "stores {value} in `{name}`, whose type is {low}..={high}")
+            }
+            Self::OutOfBounds { index, length } => {
+                write!(f, "takes element {index} of an array of {length}")
+            }
+            Self::DivisionByZero => f.write_str("divides by zero"),
+            Self::UnwrappedNone => f.write_str("unwraps `None`"),
+            Self::Assertion(text) => f.write_str(text),
+        }
+    }
+}
+
+/// A frame is only read, except by a rule's body.
+enum Memory<'a> {
+    Read(&'a Frame),
+    Write(&'a mut Frame),
+}
+
+impl Memory<'_> {
+    fn frame(&self) -> &Frame {
+        match self {
+            Self::Read(frame) => frame,
+            Self::Write(frame) => frame,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Interpreter {
+    spec: &'static Spec,
+    /// What [`Owner::Shared`] stands for: `shared`, or the record whose initial value is in hand.
+    shared: &'static Record,
+    /// The kind of each subject, and its position in the frame.
+    kinds: Vec<KindId>,
+    positions: Vec<Subject>,
+    numbers: Numbers,
+    locals: Vec<Interval>,
+    binders: Vec<Link>,
+    /// The links of the folds and loops under way.
+    outer: Vec<Link>,
+    /// This run's choices, each with how many there are, and how many of them are made.
+    choices: Vec<(u64, u64)>,
+    made: usize,
+}
+
+impl Interpreter {
+    pub fn new(spec: &'static Spec) -> Self {
+        Self {
+            spec,
+            shared: &spec.shared,
+            kinds: Vec::new(),
+            positions: Vec::new(),
+            numbers: Numbers::default(),
+            locals: Vec::new(),
+            binders: Vec::new(),
+            outer: Vec::new(),
+            choices: Vec::new(),
+            made: 0,
+        }
+    }
+
+    /// Tries a rule, and says whether it was enabled.
+    pub fn fire(
+        &mut self,
+        kind: KindId,
+        rule: &Rule,
+        arguments: &[Argument],
+        frame: &mut Frame,
+    ) -> Result<bool, Fault> {
+        let enabled = self.with_arguments(kind, rule, arguments, &rule.guard, frame)?.low != 0;
+        if enabled {
+            self.execute(rule.body, frame)?;
+        }
+        Ok(enabled)
+    }
+
+    /// The value of an expression of a rule, whose first parameters have these arguments.
+    pub fn with_arguments(
+        &mut self,
+        kind: KindId,
+        rule: &Rule,
+        arguments: &[Argument],
+        expr: &Expr,
+        frame: &Frame,
+    ) -> Result<Interval, Fault> {
+        self.begin([kind]);
+        for (parameter, argument) in rule.parameters.iter().zip(arguments) {
+            match (&parameter.range, *argument) {
+                (Range::Links(_, binder), Argument::Link(link)) => {
+                    set(&mut self.binders, binder.index(), link)
+                }
+                (Range::Values(_, local), Argument::Value(value)) => {
+                    set(&mut self.locals, local.index(), Interval::exactly(value))
+                }
+                _ => unreachable!("arguments are made from the rule's parameters"),
+            }
+        }
+        self.eval(expr, frame)
+    }
+
+    /// Whether the frame can show the property's bad case: an invariant false, a `sometimes` true.
+    pub fn hits(&mut self, property: &Property, frame: &Frame) -> bool {
+        assert!(!property.claim.is_liveness(), "no one state decides `{}`", property.name);
+        let sought = property.claim == Claim::Sometimes;
+        self.may_be(property, &property.expr, frame, |truth| truth.unwrap_or(false) == sought)
+    }
+
+    /// Whether an expression of a property can have a result that is `sought`. Where saturated
+    /// counts leave too many cases to try, it may.
+    pub fn may_be(
+        &mut self,
+        property: &Property,
+        expr: &Expr,
+        frame: &Frame,
+        sought: impl Fn(Result<bool, Fault>) -> bool,
+    ) -> bool {
+        for _ in 0..MOST_RUNS {
+            if sought(self.truth(property, expr, frame)) {
+                break;
+            }
+            if !self.next_run() {
+                return false;
+            }
+        }
+        self.abandon_runs();
+        true
+    }
+
+    /// The value of an expression of a property, in one run.
+    pub fn truth(
+        &mut self,
+        property: &Property,
+        expr: &Expr,
+        frame: &Frame,
+    ) -> Result<bool, Fault> {
+        self.begin(
+            property
+                .subjects
+                .iter()
+                .map(|subject| subject.1)
+                .chain(property.folded.iter().copied()),
+        );
+        self.test(expr, frame)
+    }
+
+    /// The value of an expression over one process.
+    pub fn observe(&mut self, kind: KindId, expr: &Expr, frame: &Frame) -> Result<Interval, Fault> {
+        self.begin([kind]);
+        self.eval(expr, frame)
+    }
+
+    /// The value of an expression that reads no variable, on a network of so many nodes.
+    pub fn constant(&mut self, expr: &Expr, nodes: Interval) -> Result<Interval, Fault> {
+        let mut frame = Frame::default();
+        frame.network_size = nodes;
+        self.begin([]);
+        self.eval(expr, &frame)
+    }
+
+    pub(crate) fn begin_initial(&mut self, record: &'static Record, numbers: Numbers) {
+        self.begin([]);
+        (self.shared, self.numbers) = (record, numbers);
+    }
+
+    pub(crate) fn execute(&mut self, body: &[Stmt], frame: &mut Frame) -> Result<(), Fault> {
+        self.run(body, &mut Memory::Write(frame))
+    }
+
+    /// Moves on to the next combination of choices, if one is left.
+    pub fn next_run(&mut self) -> bool {
+        while let Some((choice, count)) = self.choices.pop() {
+            if choice + 1 < count {
+                self.choices.push((choice + 1, count));
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Drops the runs that are left, so that the next one starts afresh.
+    pub fn abandon_runs(&mut self) {
+        self.choices.clear();
+    }
+
+    #[inline]
+    fn begin(&mut self, kinds: impl IntoIterator<Item = KindId>) {
+        self.kinds.clear();
+        self.kinds.extend(kinds);
+        self.positions.clear();
+        self.positions.extend((0..self.kinds.len() as u16).map(Subject));
+        self.shared = &self.spec.shared;
+        self.outer.clear();
+        self.made = 0;
+    }
+
+    fn choose(&mut self, count: u64) -> u64 {
+        if count == 1 {
+            return 0;
+        }
+        if self.made == self.choices.len() {
+            self.choices.push((0, count));
+        }
+        self.made += 1;
+        self.choices[self.made - 1].0
+    }
+
+    /// One of the values within `low..=high`, or as `Err` one outside.
+    fn choose_within(&mut self, value: Interval, low: i64, high: i64) -> Result<i64, i64> {
+        let (first, last) = (value.low.max(low), value.high.min(high));
+        let inside = if first <= last { last.abs_diff(first) + 1 } else { 0 };
+        let outside = value.low < low || value.high > high;
+        match self.choose(inside + u64::from(outside)) {
+            choice if choice < inside => Ok(first + choice as i64),
+            _ if value.low < low => Err(value.high.min(low - 1)),
+            _ => Err(value.low.max(high + 1)),
+        }
+    }
+
+    /// One of the values, which a cell must be able to store.
+    fn fit(&mut self, value: Interval, cell: &Cell) -> i64 {
+        value.exact().unwrap_or_else(|| {
+            let chosen = self.choose_within(value, cell.scalar.low(), cell.scalar.high());
+            chosen.unwrap_or_else(|outside| outside)
+        })
+    }
+
+    #[inline]
+    fn position(&self, subject: Subject) -> Subject {
+        self.positions[subject.index()]
+    }
+
+    pub(crate) fn test(&mut self, expr: &Expr, frame: &Frame) -> Result<bool, Fault> {
+        Ok(self.eval(expr, frame)?.low != 0)
+    }
+
+    fn link(&self, link: LinkRef, frame: &Frame) -> Link {
+        match link.binder {
+            Some(binder) => self.binders[binder.index()],
+            None => Link::at(frame.port(self.position(link.subject), link.port)[0]),
+        }
+    }
+
+    fn locate(
+        &mut self,
+        place: &Place,
+        frame: &Frame,
+    ) -> Result<(usize, Link, &'static Cell), Fault> {
+        let offset = match &place.offset {
+            Some(offset) => self.eval(offset.expr, frame)?.low as u16,
+            None => 0,
+        };
+        let link = place.owner.link().map_or(Link::default(), |link| self.link(link, frame));
+        let cell = CellId(place.cell.0 + offset);
+        let record = if place.owner == Owner::Shared {
+            self.shared
+        } else {
+            self.spec.record(&self.kinds, place.owner)
+        };
+        let owner = match place.owner {
+            Owner::Node(subject) => Owner::Node(self.position(subject)),
+            Owner::End(through, end) => {
+                Owner::End(LinkRef { subject: self.position(through.subject), ..through }, end)
+            }
+            other => other,
+        };
+        Ok((frame.address(owner, link, cell), link, &record.cells[cell.index()]))
+    }
+
+    fn eval(&mut self, expr: &Expr, frame: &Frame) -> Result<Interval, Fault> {
+        Ok(Interval::exactly(match *expr {
+            Expr::Int(value) => value,
+            Expr::None(inner) => none(inner),
+            Expr::Local(local) => return Ok(self.locals[local.index()]),
+            Expr::Nodes => return Ok(frame.network_size),
+            Expr::Number(Number::Index) => return Ok(self.numbers.index),
+            Expr::Number(Number::PeerIndex) => return Ok(self.numbers.peer_index),
+            Expr::Number(Number::IsLower) => self.numbers.is_lower.into(),
+            Expr::Node(subject) => self.position(subject).0.into(),
+            Expr::Leads(link) => (frame.slots[self.link(link, frame).slot as usize].first
+                == self.position(link.subject).0.into())
+            .into(),
+            Expr::Peer(link) => {
+                frame.peer(self.link(link, frame)) ^ i64::from(self.position(link.subject).0)
+            }
+            Expr::SameLink(a, b) => (self.link(a, frame) == self.link(b, frame)).into(),
+            Expr::Read(ref place) => {
+                let (address, _, cell) = self.locate(place, frame)?;
+                cell.value(frame.get(address))
+            }
+            Expr::Not(operand) => (!self.test(operand, frame)?).into(),
+            Expr::Binary(op, left, right) => return self.binary(op, left, right, frame),
+            Expr::If(test, yes, no) => {
+                let branch = if self.test(test, frame)? { yes } else { no };
+                return self.eval(branch, frame);
+            }
+            Expr::Unwrap(operand, inner) => {
+                let value = self.eval(operand, frame)?;
+                let is_none = value.low == none(inner);
+                return if is_none { Err(Fault::UnwrappedNone) } else { Ok(value) };
+            }
+            Expr::InBounds(operand, length) => {
+                let index = self.eval(operand, frame)?;
+                self.choose_within(index, 0, i64::from(length) - 1)
+                    .map_err(|index| Fault::OutOfBounds { index, length })?
+            }
+            Expr::Fold(fold, subject, port, binder, body) => {
+                return self.fold(fold, (subject, port), binder, body, frame);
+            }
+            Expr::Fit(operand, cell) => {
+                let value = self.eval(operand, frame)?;
+                let (value, link) = (self.fit(value, cell), Link::default());
+                cell.code(value).ok_or(Fault::OutOfRange {
+                    owner: Owner::Shared,
+                    link,
+                    cell,
+                    value,
+                })?;
+                value
+            }
+            Expr::FoldNodes(fold, kind, subject, body) => {
+                let mut total = Interval::exactly(fold.empty());
+                for position in frame.nodes_of(kind) {
+                    self.positions[subject.index()] = position;
+                    total = total.compute(fold.op(), self.eval(body, frame)?);
+                }
+                return Ok(total);
+            }
+            Expr::Block(body, value) => {
+                self.run(body, &mut Memory::Read(frame))?;
+                return self.eval(value, frame);
+            }
+        }))
+    }
+
+    fn binary(
+        &mut self,
+        op: Op,
+        left: &Expr,
+        right: &Expr,
+        frame: &Frame,
+    ) -> Result<Interval, Fault> {
+        let left = self.eval(left, frame)?;
+        if matches!(op, Op::And | Op::Or) {
+            let settled = (left.low != 0) == (op == Op::Or);
+            return if settled { Ok(left) } else { self.eval(right, frame) };
+        }
+        let right = self.eval(right, frame)?;
+        match op {
+            Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge => {
+                let truth = match left.compare(op, right) {
+                    (true, true) => self.choose(2) == 1,
+                    (_, yes) => yes,
+                };
+                Ok(Interval::exactly(truth.into()))
+            }
+            Op::Div | Op::Rem
+                if right.contains(0) && (right.exact().is_some() || self.choose(2) == 0) =>
+            {
+                Err(Fault::DivisionByZero)
+            }
+            _ => Ok(left.compute(op, right)),
+        }
+    }
+
+    fn fold(
+        &mut self,
+        fold: Fold,
+        (subject, port): (Subject, PortId),
+        binder: Binder,
+        body: &Expr,
+        frame: &Frame,
+    ) -> Result<Interval, Fault> {
+        let mut total = Interval::exactly(fold.empty());
+        let outer = self.outer.clone();
+        for (link, copies) in frame.group(self.position(subject), port, &outer) {
+            if copies.least == 0 && self.choose(2) == 0 {
+                continue;
+            }
+            set(&mut self.binders, binder.index(), link);
+            self.outer.push(link);
+            let mut value = self.eval(body, frame)?;
+            self.outer.pop();
+            if fold.op() == Op::Add {
+                let least = copies.least.max(1).into();
+                value = value.compute(
+                    Op::Mul,
+                    if copies.open { Interval::at_least(least) } else { Interval::exactly(least) },
+                );
+            }
+            total = total.compute(fold.op(), value);
+        }
+        Ok(total)
+    }
+
+    fn run(&mut self, body: &[Stmt], memory: &mut Memory<'_>) -> Result<(), Fault> {
+        for statement in body {
+            match *statement {
+                Stmt::Let(local, ref value) => {
+                    let value = self.eval(value, memory.frame())?;
+                    set(&mut self.locals, local.index(), value);
+                }
+                Stmt::Store(ref place, ref value) => {
+                    let Memory::Write(frame) = memory else {
+                        unreachable!("expressions store nothing")
+                    };
+                    self.store(place, value, frame)?;
+                }
+                Stmt::If(ref test, yes, no) => {
+                    let branch = if self.test(test, memory.frame())? { yes } else { no };
+                    self.run(branch, memory)?;
+                }
+                Stmt::Assert(ref test, text) => {
+                    if !self.test(test, memory.frame())? {
+                        return Err(Fault::Assertion(text));
+                    }
+                }
+                Stmt::ForLinks(port, binder, body) => {
+                    for at in 0.. {
+                        let Some(link) = memory.frame().link(Subject::ME, port, at) else { break };
+                        set(&mut self.binders, binder.index(), link);
+                        self.outer.push(link);
+                        self.run(body, memory)?;
+                        self.outer.pop();
+                    }
+                }
+                Stmt::ForRange(local, ref start, ref end, body) => {
+                    let (start, end) =
+                        (self.eval(start, memory.frame())?, self.eval(end, memory.frame())?);
+                    let [start, end] =
+                        [start, end].map(|bound| bound.low + self.choose(bound.size()) as i64);
+                    for value in start..end {
+                        set(&mut self.locals, local.index(), Interval::exactly(value));
+                        self.run(body, memory)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, place: &Place, value: &Expr, frame: &mut Frame) -> Result<(), Fault> {
+        let value = self.eval(value, frame)?;
+        let (address, link, cell) = self.locate(place, frame)?;
+        let value = self.fit(value, cell);
+        let code =
+            cell.code(value).ok_or(Fault::OutOfRange { owner: place.owner, link, cell, value })?;
+        frame.set(address, code);
+        Ok(())
+    }
+}
+
+fn set<T: Copy + Default>(registers: &mut Vec<T>, at: usize, value: T) {
+    if registers.len() <= at {
+        registers.resize(at + 1, T::default());
+    }
+    registers[at] = value;
+}

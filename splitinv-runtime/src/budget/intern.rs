@@ -1,0 +1,131 @@
+//! Numbers for strings of words, compared exactly.
+
+use std::marker::PhantomData;
+
+use hashbrown::HashTable;
+
+/// A position in some table, as a type of its own.
+pub(crate) trait Id: Copy {
+    fn at(index: usize) -> Self;
+    fn index(self) -> usize;
+}
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(pub u32);
+
+        impl $crate::budget::intern::Id for $name {
+            #[inline]
+            fn at(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            #[inline]
+            fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+pub(crate) use ids;
+
+ids! {
+    /// The number of a key that nothing else refers to.
+    Entry;
+}
+
+#[inline]
+pub(crate) fn hash(words: &[u32]) -> u64 {
+    let mix = |state: u64, word: &u32| {
+        let product = u128::from(state ^ u64::from(*word)) * 0x9e37_79b9_7f4a_7c15;
+        (product >> 64) as u64 ^ product as u64
+    };
+    words.iter().fold(0x243f_6a88_85a3_08d3, mix)
+}
+
+/// Numbers keys from 0, in the order in which they are first met.
+#[derive(Clone, Debug)]
+pub(crate) struct Interner<I> {
+    words: Vec<u32>,
+    ends: Vec<usize>,
+    table: HashTable<u32>,
+    id: PhantomData<I>,
+}
+
+impl<I> Default for Interner<I> {
+    fn default() -> Self {
+        Self { words: Vec::new(), ends: Vec::new(), table: HashTable::new(), id: PhantomData }
+    }
+}
+
+#[inline]
+fn key<'a>(words: &'a [u32], ends: &[usize], at: usize) -> &'a [u32] {
+    &words[at.checked_sub(1).map_or(0, |before| ends[before])..ends[at]]
+}
+
+impl<I: Id> Interner<I> {
+    pub fn with_capacity(keys: usize, words: usize) -> Self {
+        Self {
+            words: Vec::with_capacity(words),
+            ends: Vec::with_capacity(keys),
+            table: HashTable::with_capacity(keys),
+            id: PhantomData,
+        }
+    }
+
+    /// What one more key costs, with the slack of tables that grow by doubling.
+    pub fn cost(words: usize) -> u64 {
+        6 * words as u64 + 28
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        4 * self.words.capacity() + 8 * self.ends.capacity() + 6 * self.table.capacity()
+    }
+
+    /// Forgets every key and keeps the memory.
+    pub fn clear(&mut self) {
+        self.words.clear();
+        self.ends.clear();
+        self.table.clear();
+    }
+
+    #[inline]
+    pub fn get(&self, id: I) -> &[u32] {
+        key(&self.words, &self.ends, id.index())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        (0..self.len()).map(|at| self.get(I::at(at)))
+    }
+
+    #[inline]
+    pub fn find(&self, sought: &[u32]) -> Option<I> {
+        let same = |&at: &u32| key(&self.words, &self.ends, at as usize) == sought;
+        self.table.find(hash(sought), same).map(|&at| I::at(at as usize))
+    }
+
+    /// The key's number, and whether it is new.
+    #[inline]
+    pub fn intern(&mut self, sought: &[u32]) -> (I, bool) {
+        match self.find(sought) {
+            Some(id) => (id, false),
+            None => (self.push(sought), true),
+        }
+    }
+
+    /// Numbers a key that is known to be new.
+    pub fn push(&mut self, new: &[u32]) -> I {
+        let at = self.len();
+        self.words.extend_from_slice(new);
+        self.ends.push(self.words.len());
+        let rehash = |&at: &u32| hash(key(&self.words, &self.ends, at as usize));
+        self.table.insert_unique(hash(new), at as u32, rehash);
+        I::at(at)
+    }
+}

@@ -1,0 +1,134 @@
+//! The time and memory that an engine may spend, and how it reports progress.
+
+mod halt;
+pub(crate) mod intern;
+pub(crate) mod meter;
+pub(crate) mod threads;
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+pub(crate) use halt::{Bug, Halt, Limit};
+
+/// How far a long piece of work has come. It displays as one line.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    activity: &'static str,
+    states: u64,
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {} states", self.activity, self.states)
+    }
+}
+
+pub(crate) type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// The caller's limits, before the clock starts.
+#[derive(Clone, Default)]
+pub(crate) struct Limits {
+    pub timeout: Option<Duration>,
+    pub max_memory: Option<u64>,
+    pub interrupt: Option<Arc<AtomicBool>>,
+    pub observer: Option<Observer>,
+}
+
+/// The limits of one run. Clones share its memory.
+#[derive(Clone)]
+pub(crate) struct Budget {
+    limits: Limits,
+    started: Instant,
+    memory: u64,
+    used: Arc<AtomicU64>,
+}
+
+impl Budget {
+    pub fn start(limits: &Limits) -> Self {
+        Self {
+            limits: limits.clone(),
+            started: Instant::now(),
+            memory: limits.max_memory.unwrap_or_else(default_memory),
+            used: Arc::default(),
+        }
+    }
+
+    pub fn restart_clock(&mut self) {
+        self.started = Instant::now();
+    }
+
+    pub fn has_memory_limit(&self) -> bool {
+        self.limits.max_memory.is_some()
+    }
+
+    pub fn has_timeout(&self) -> bool {
+        self.limits.timeout.is_some()
+    }
+
+    /// Stops the caller if time is up. It reads the clock, so call it about every millisecond.
+    pub fn check(&self) -> Result<(), Halt> {
+        if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Halt::Interrupted);
+        }
+        match self.limits.timeout {
+            Some(timeout) if self.started.elapsed() >= timeout => Err(Halt::Timeout(timeout)),
+            _ => Ok(()),
+        }
+    }
+
+    /// [`Self::check`], and a word to the observer.
+    pub fn report(&self, activity: &'static str, states: u64) -> Result<(), Halt> {
+        if let Some(observer) = &self.limits.observer {
+            observer(Progress { activity, states });
+        }
+        self.check()
+    }
+
+    /// Claims memory, before it is allocated, until the lease is dropped.
+    pub fn lease(&self, bytes: u64) -> Result<Lease, Halt> {
+        let mut lease = Lease { bytes: 0, limit: self.memory, used: Arc::clone(&self.used) };
+        lease.resize(bytes)?;
+        Ok(lease)
+    }
+}
+
+/// A share of the memory budget.
+#[derive(Debug)]
+pub(crate) struct Lease {
+    bytes: u64,
+    limit: u64,
+    used: Arc<AtomicU64>,
+}
+
+impl Lease {
+    /// Changes the claim to `bytes`, or leaves it as it was if the budget lacks them.
+    pub fn resize(&mut self, bytes: u64) -> Result<(), Halt> {
+        let resized = |used: u64| {
+            let total = (used - self.bytes).checked_add(bytes)?;
+            (total <= self.limit || bytes <= self.bytes).then_some(total)
+        };
+        self.used.fetch_update(Relaxed, Relaxed, resized).map_err(|_| Halt::Memory(self.limit))?;
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.used.fetch_sub(self.bytes, Relaxed);
+    }
+}
+
+/// Half of what the machine or container has, which leaves room for the rest of the system.
+fn default_memory() -> u64 {
+    static MEMORY: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+        let container = system.cgroup_limits().map(|limits| limits.total_memory);
+        let known = [Some(system.total_memory()), container].into_iter().flatten();
+        known.filter(|&bytes| bytes > 0).min().map_or(2 << 30, |bytes| bytes / 2)
+    });
+    *MEMORY
+}

@@ -1,0 +1,216 @@
+//! The part of a global state that one rule or property can reach.
+
+use hashbrown::HashMap;
+use splitinv_ir::{
+    Argument, Cell, Code, Copies, Frame, Interval, Link, Range, Record, Rule, Slot, Subject,
+};
+
+use super::{Location, World};
+use crate::network::{Far, LinkId, Wiring};
+use crate::protocol::NodeId;
+
+/// The value of a rule's parameter in a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choice {
+    Link(LinkId),
+    Value(i64),
+}
+
+/// One location's cells in a frame.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub location: Location,
+    pub record: &'static Record,
+    pub start: usize,
+    /// Whether this is a neighbour's process, which a rule only reads.
+    pub is_peer: bool,
+    numbering: Numbering,
+}
+
+/// How a frame numbers a link's members.
+#[derive(Clone, Copy, Debug)]
+enum Numbering {
+    /// For a rule: `me`, at this position, changes places with member 0.
+    Swap(u32),
+    /// For a property: the position of each of its nodes that is a member. The rest come after.
+    Subjects([Option<u32>; Subject::MOST]),
+}
+
+impl Part {
+    /// A code as the frame has it. For a rule, this also maps back.
+    #[inline]
+    pub fn translate(&self, cell: &Cell, code: Code) -> Code {
+        cell.rename(code, |member| self.numbering.of(member))
+    }
+}
+
+impl Numbering {
+    fn of(self, member: u32) -> u32 {
+        match self {
+            Self::Swap(me) if member == me => 0,
+            Self::Swap(me) if member == 0 => me,
+            Self::Swap(_) => member,
+            Self::Subjects(subjects) => subjects
+                .iter()
+                .position(|&at| at == Some(member))
+                .map_or(Subject::MOST as u32 + member, |at| at as u32),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FrameMap {
+    /// With every cell 0.
+    pub frame: Frame,
+    pub parts: Vec<Part>,
+    /// The link of each slot.
+    links: Vec<LinkId>,
+}
+
+impl FrameMap {
+    pub fn for_rules(wiring: &Wiring, node: NodeId) -> Self {
+        Self::new(wiring, &[node], true, true)
+    }
+
+    pub fn for_property(wiring: &Wiring, nodes: &[NodeId], with_links: bool) -> Self {
+        Self::new(wiring, nodes, false, with_links)
+    }
+
+    fn new(wiring: &Wiring, nodes: &[NodeId], is_rule: bool, with_links: bool) -> Self {
+        let mut frame_map = Self { frame: Frame::default(), parts: Vec::new(), links: Vec::new() };
+        let numbering = |position: &dyn Fn(NodeId) -> Option<u32>| match is_rule {
+            true => Numbering::Swap(position(nodes[0]).expect("a node is on its own links")),
+            false => Numbering::Subjects(std::array::from_fn(|at| {
+                nodes.get(at).and_then(|&node| position(node))
+            })),
+        };
+        frame_map.frame.network_size = Interval::exactly(wiring.node_count().into());
+        let by_number = numbering(&|node| Some(node.0));
+        frame_map.push(wiring, Location::Shared, by_number, false);
+        let mut slots = HashMap::new();
+        for (subject, &node) in (0..).map(Subject).zip(nodes) {
+            let cells = frame_map.push(wiring, Location::Node(node), by_number, false);
+            frame_map.frame.push_node(wiring.kind(node), cells);
+            if !with_links {
+                continue;
+            }
+            wiring.ends(node, |end| {
+                let slot = *slots.entry(end.link).or_insert_with(|| {
+                    let members = wiring.members(end.link);
+                    let numbering = numbering(&|node| {
+                        members.iter().position(|member| member.0 == node).map(|at| at as u32)
+                    });
+                    let cells = frame_map.push(wiring, Location::Link(end.link), numbering, false);
+                    let reads_peer = wiring.process(node).ports[end.port.index()]
+                        .peer
+                        .as_ref()
+                        .is_some_and(|peer| !peer.reads.is_empty());
+                    let peer_cells = match end.far {
+                        Far::One(other, _) if is_rule && reads_peer => {
+                            frame_map.push(wiring, Location::Node(other), by_number, true)
+                        }
+                        _ => 0,
+                    };
+                    frame_map.links.push(end.link);
+                    frame_map.frame.push_slot(Slot {
+                        cells,
+                        peer_cells,
+                        peer: numbering.of(0) ^ numbering.of(1),
+                        first: numbering.of(0),
+                        end_width: wiring.spec.link(wiring.link_type(end.link)).end_width,
+                        copies: Copies::ONE,
+                    })
+                });
+                frame_map.frame.attach(subject, end.port, slot);
+            });
+        }
+        frame_map
+    }
+
+    fn push(
+        &mut self,
+        wiring: &Wiring,
+        location: Location,
+        numbering: Numbering,
+        is_peer: bool,
+    ) -> u32 {
+        let record = location.record(wiring);
+        let start = self.frame.push_cells(record.cells.iter().map(|_| 0));
+        self.parts.push(Part { location, record, start: start as usize, is_peer, numbering });
+        start
+    }
+
+    /// The frame, filled from a global state.
+    pub fn load(&self, world: &World) -> Frame {
+        let mut frame = self.frame.clone();
+        for part in &self.parts {
+            for (at, (cell, code)) in
+                part.record.cells.iter().zip(world.get(part.location).iter().copied()).enumerate()
+            {
+                frame.cells[part.start + at] = part.translate(cell, code);
+            }
+        }
+        frame
+    }
+
+    pub fn link(&self, link: Link) -> LinkId {
+        self.links[link.slot as usize]
+    }
+
+    pub fn choice(&self, argument: Argument) -> Choice {
+        match argument {
+            Argument::Link(link) => Choice::Link(self.link(link)),
+            Argument::Value(value) => Choice::Value(value),
+        }
+    }
+
+    /// The arguments for these choices, if the rule can take them.
+    pub fn arguments(&self, rule: &Rule, choices: &[Choice]) -> Option<Vec<Argument>> {
+        let argument = |(at, (range, choice)): (usize, (&Range, &Choice))| match (range, *choice) {
+            (Range::Values(cell, _), Choice::Value(value)) => {
+                cell.code(value).map(|_| Argument::Value(value))
+            }
+            (Range::Links(port, _), Choice::Link(link)) if !choices[..at].contains(choice) => {
+                let slot = self
+                    .frame
+                    .port(Subject::ME, *port)
+                    .iter()
+                    .find(|&&slot| self.links[slot as usize] == link)?;
+                Some(Argument::Link(Link::at(*slot)))
+            }
+            _ => None,
+        };
+        let ranges = rule.parameters.iter().map(|parameter| &parameter.range);
+        (choices.len() == rule.parameters.len())
+            .then(|| ranges.zip(choices).enumerate().map(argument).collect())?
+    }
+
+    /// Visits each list of arguments that the rule can take, after those in `chosen`.
+    pub fn each_argument_list<E>(
+        &self,
+        rule: &Rule,
+        chosen: &mut Vec<Argument>,
+        visit: &mut impl FnMut(&[Argument]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Some(parameter) = rule.parameters.get(chosen.len()) else { return visit(chosen) };
+        let mut with = |argument| {
+            if matches!(argument, Argument::Link(_)) && chosen.contains(&argument) {
+                return Ok(());
+            }
+            chosen.push(argument);
+            let result = self.each_argument_list(rule, chosen, visit);
+            chosen.pop();
+            result
+        };
+        match &parameter.range {
+            Range::Links(port, _) => self
+                .frame
+                .port(Subject::ME, *port)
+                .iter()
+                .try_for_each(|&slot| with(Argument::Link(Link::at(slot)))),
+            Range::Values(cell, _) => {
+                (0..cell.size(0)).try_for_each(|code| with(Argument::Value(cell.value(code))))
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The transition graph of one θ, as in the paper's figure.
+
+use splitinv_ir::RuleId;
+
+use super::closures::{ClosureId, Closures};
+use super::shape::StateId;
+use crate::budget::Halt;
+use crate::budget::intern::Id;
+use crate::split::local::EffectId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Cause {
+    Step(RuleId),
+    Interference,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Transition<S> {
+    pub from: S,
+    pub to: S,
+    pub cause: Cause,
+}
+
+impl Closures {
+    pub fn initial_states(&self, closure: ClosureId) -> &[StateId] {
+        self.space.initial_states(self.get(closure).initial)
+    }
+
+    /// Visits each transition between the closure's states, some more than once.
+    pub fn transitions(
+        &mut self,
+        closure: ClosureId,
+        visit: &mut dyn FnMut(Transition<StateId>),
+    ) -> Result<(), Halt> {
+        let (states, heard, shape) =
+            (self.states(closure).to_vec(), self.heard(closure), self.get(closure).shape);
+        let (shape, layout, tools) =
+            (&mut self.space.shapes[shape.index()], &self.space.layout, &mut self.space.tools);
+        let is_heard =
+            |bundle: usize, effect: EffectId| heard[bundle].binary_search(&effect.0).is_ok();
+        for from in states {
+            shape.each_step(layout, tools, from, &mut |rule, to| {
+                to.into_iter()
+                    .for_each(|to| visit(Transition { from, to, cause: Cause::Step(rule) }));
+            })?;
+            shape.interfere(layout, tools, from, &is_heard, &mut |_, _, to| {
+                visit(Transition { from, to, cause: Cause::Interference })
+            })?;
+        }
+        Ok(())
+    }
+}

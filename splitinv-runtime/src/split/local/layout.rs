@@ -1,0 +1,222 @@
+//! Where each cell of a local state lies.
+
+use std::ops::Range;
+
+use splitinv_ir::{Cell, KindId, LinkTypeId, PortId, Record, Scalar, Spec};
+
+use super::{Auxiliary, Exposure};
+use crate::budget::intern::Id;
+use crate::network::Membership;
+use crate::split::sites::{Base, Boundary, BoundaryId, Count, Sites};
+
+const LAST_WRITER: Cell = Cell { name: "last writer", nones: 1, scalar: Scalar::Pid };
+
+/// The cells of a protocol with its auxiliary state, on the boundaries of one network.
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub spec: &'static Spec,
+    pub auxiliary: Auxiliary,
+    /// The protocol's cells, the last writer if it is kept, and then each census.
+    pub shared: Vec<Cell>,
+    /// For each type of link, the protocol's cells and the last writer if it is kept.
+    pub links: Vec<Vec<Cell>>,
+    /// The members of `shared`.
+    pub nodes: u32,
+    /// In a bundle with no bound, this many like neighbours stand for any number more.
+    pub cap: u32,
+    interfaces: Vec<BoundaryLayout>,
+}
+
+/// A link's place among the cells of a state or of a neighbour's value.
+#[derive(Clone, Debug)]
+pub(crate) struct Placed {
+    pub port: PortId,
+    pub link: LinkTypeId,
+    pub members: u32,
+    pub cells: Range<usize>,
+}
+
+/// What a node keeps for each neighbour of one boundary: the neighbour's *value*.
+#[derive(Debug)]
+pub(crate) struct BoundaryLayout {
+    pub far_kind: KindId,
+    pub reverse: BoundaryId,
+    /// The two-member links, whose cells begin the value.
+    pub pairs: Vec<Placed>,
+    /// What the node sees of the neighbour, whose cells end the value.
+    pub sees: Vec<Exposure>,
+    /// What the neighbour sees of the node.
+    pub shows: Vec<Exposure>,
+    pub cells: Vec<Cell>,
+    /// The node's memberships on the larger links in common.
+    pub memberships: Vec<usize>,
+    /// `pairs` and `memberships` as the neighbour lists them: positions in `pairs`, and memberships of the node.
+    pub far_pairs: Vec<usize>,
+    pub far_memberships: Vec<usize>,
+}
+
+impl BoundaryLayout {
+    /// Whether there is anything to keep. A stranger has no value, for one.
+    pub fn has_value(&self) -> bool {
+        !self.pairs.is_empty()
+    }
+
+    /// Where a value holds what the node sees of the neighbour.
+    pub fn exposures(&self) -> Range<usize> {
+        self.cells.len() - self.sees.len()..self.cells.len()
+    }
+}
+
+impl Layout {
+    pub fn new(sites: &Sites, auxiliary: Auxiliary, cap: u32) -> Self {
+        let spec = sites.spec;
+        let cells = |record: &Record| {
+            let last = (auxiliary.last_writer && !record.cells.is_empty()).then_some(LAST_WRITER);
+            record.cells.iter().copied().chain(last).collect::<Vec<_>>()
+        };
+        let mut shared = cells(&spec.shared);
+        shared.extend(auxiliary.censuses.iter().map(|census| Cell {
+            name: "",
+            nones: 0,
+            scalar: Scalar::Int { low: 0, high: census.cap.into() },
+        }));
+        let links = spec.links.iter().map(cells).collect();
+        let mut layout = Self {
+            spec,
+            auxiliary,
+            shared,
+            links,
+            nodes: sites.totals.nodes,
+            cap,
+            interfaces: Vec::new(),
+        };
+        layout.interfaces = sites
+            .boundaries
+            .iter()
+            .map(|(id, boundary)| layout.lay_out(boundary, sites.boundaries.reverse(id)))
+            .collect();
+        layout
+    }
+
+    fn lay_out(&self, boundary: &Boundary, reverse: BoundaryId) -> BoundaryLayout {
+        let (near, far) = boundary.kinds;
+        let ports: Vec<_> = boundary
+            .port_pairs
+            .iter()
+            .filter(|port_pair| port_pair.memberships.is_none())
+            .map(|port_pair| port_pair.ports)
+            .collect();
+        let mut cells = Vec::new();
+        let pairs: Vec<_> = ports
+            .iter()
+            .map(|ports| self.place(near, Membership { port: ports.0, members: 2 }, &mut cells))
+            .collect();
+        let sees = self.exposures(near, far, ports.iter().map(|ports| ports.0));
+        cells.extend(sees.iter().map(|exposure| exposure.cell(&self.spec.kind(far).record)));
+        let membership = |at: usize| {
+            boundary.port_pairs[at].memberships.map(|memberships| memberships.0 as usize)
+        };
+        BoundaryLayout {
+            far_kind: far,
+            reverse,
+            shows: self.exposures(far, near, ports.iter().map(|ports| ports.1)),
+            memberships: (0..boundary.port_pairs.len()).filter_map(membership).collect(),
+            far_pairs: boundary.far_order().into_iter().filter(|&at| at < pairs.len()).collect(),
+            far_memberships: boundary.far_order().into_iter().filter_map(membership).collect(),
+            pairs,
+            sees,
+            cells,
+        }
+    }
+
+    /// What a reader sees of the one neighbour to which these ports lead.
+    fn exposures(
+        &self,
+        reader: KindId,
+        seen: KindId,
+        ports: impl Iterator<Item = PortId>,
+    ) -> Vec<Exposure> {
+        let mut exposures = Vec::new();
+        for port in ports {
+            let reads = self.spec.port(reader, port).peer.iter().flat_map(|peer| peer.reads);
+            exposures.extend(reads.map(|&cell| Exposure::Cell(cell)));
+            exposures.extend(
+                self.auxiliary.exposed.iter().filter(|shown| shown.0 == seen).map(|shown| shown.1),
+            );
+        }
+        exposures.sort_unstable();
+        exposures.dedup();
+        exposures
+    }
+
+    fn place(&self, kind: KindId, membership: Membership, cells: &mut Vec<Cell>) -> Placed {
+        let (link, start) = (self.spec.port(kind, membership.port).link, cells.len());
+        cells.extend_from_slice(&self.links[link.index()]);
+        Placed {
+            port: membership.port,
+            link,
+            members: membership.members,
+            cells: start..cells.len(),
+        }
+    }
+
+    #[inline]
+    pub fn interface(&self, boundary: BoundaryId) -> &BoundaryLayout {
+        &self.interfaces[boundary.index()]
+    }
+
+    /// Where the censuses lie among the shared cells.
+    pub fn censuses(&self) -> Range<usize> {
+        self.shared.len() - self.auxiliary.censuses.len()..self.shared.len()
+    }
+
+    pub fn geometry(&self, sites: &Sites, base: &Base, bundles: Vec<Bundle>) -> Geometry {
+        let (kind, memberships) = (sites.cohort(base.cohort).kind, &base.memberships);
+        let mut cells = self.shared.clone();
+        cells.extend_from_slice(self.spec.kind(kind).record.cells);
+        let own = self.shared.len()..cells.len();
+        let memberships = memberships
+            .iter()
+            .map(|&membership| self.place(kind, membership, &mut cells))
+            .collect();
+        let bare = (0..bundles.len())
+            .filter(|&at| !self.interface(bundles[at].boundary).has_value())
+            .collect();
+        let unseen =
+            self.auxiliary.censuses.iter().map(|census| census.unseen(sites, base)).collect();
+        Geometry { kind, cells, own, memberships, bundles, bare, unseen }
+    }
+}
+
+/// Neighbours that are interchangeable, so that a state only counts how many hold each value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bundle {
+    pub boundary: BoundaryId,
+    pub size: Count,
+}
+
+/// The form of the local states of some nodes.
+#[derive(Debug)]
+pub(crate) struct Geometry {
+    pub kind: KindId,
+    /// The cells that every state has: `shared`, the node's own, and those of its memberships.
+    pub cells: Vec<Cell>,
+    pub own: Range<usize>,
+    pub memberships: Vec<Placed>,
+    pub bundles: Vec<Bundle>,
+    /// The bundles whose neighbours have no value.
+    pub bare: Vec<usize>,
+    /// For each census, the most that it can count outside the state, if that is known.
+    pub unseen: Vec<Option<u32>>,
+}
+
+impl Geometry {
+    /// The runs of cells whose `Pid`s are renamed together, each with its number of members.
+    pub fn scopes(&self, layout: &Layout) -> impl Iterator<Item = (Range<usize>, u32)> {
+        let memberships = self
+            .memberships
+            .iter()
+            .map(|membership| (membership.cells.clone(), membership.members));
+        [(0..self.own.start, layout.nodes)].into_iter().chain(memberships)
+    }
+}

@@ -1,0 +1,19 @@
+//! Local states: what one node can see, its steps, and what its neighbours' steps do to it.
+
+mod auxiliary;
+mod census;
+mod effect;
+mod enumerate;
+mod layout;
+mod rename;
+mod state;
+mod step;
+
+pub(crate) use auxiliary::{Auxiliary, Exposure, Holder, Predicate};
+pub(crate) use census::Census;
+pub(crate) use effect::{EffectId, Effects, audience};
+pub(crate) use enumerate::Rows;
+pub(crate) use layout::{BoundaryLayout, Bundle, Geometry, Layout, Placed};
+pub(crate) use rename::{canonicalise, named_others, swap};
+pub(crate) use state::{Encoder, Local, Piece};
+pub(crate) use step::Stepper;

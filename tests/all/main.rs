@@ -1,0 +1,17 @@
+//! The tests that span the crates. They are one program, as linking many would take most of the time.
+
+mod allocation;
+mod catalogue;
+mod certificates;
+mod check;
+mod dot;
+mod families;
+mod graph_files;
+mod itf;
+mod page;
+mod samples;
+mod spin;
+mod split_invariant;
+mod ui;
+mod verdicts;
+mod wiring;
