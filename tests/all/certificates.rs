@@ -3,7 +3,7 @@
 use std::process::Command;
 use std::time::Duration;
 
-use crate::samples::on;
+use crate::samples::{self, on};
 use splitinv::dining::Dining;
 use splitinv::dining_hasty::DiningHasty;
 use splitinv::mutex::Mutex;
@@ -100,10 +100,10 @@ fn the_catalogue_is_certified() {
 #[test]
 #[ignore = "needs z3"]
 fn the_whole_language_is_certified() {
-    assert_valid(&certificate(&on::<crate::samples::Queue>("line:2")));
-    assert_valid(&certificate(&on::<crate::samples::Nested>("complete:3")));
-    assert_valid(&certificate(&on::<crate::samples::Nested>("ring:2")));
-    assert_valid(&certificate(&on::<crate::samples::Turns>("pool:4")));
+    assert_valid(&certificate(&on::<samples::Queue>("line:2")));
+    assert_valid(&certificate(&on::<samples::Nested>("complete:3")));
+    assert_valid(&certificate(&on::<samples::Nested>("ring:2")));
+    assert_valid(&certificate(&on::<samples::Turns>("pool:4")));
     assert_valid(&certificate(&samples::keywords()));
     assert_valid(&certificate(&samples::clubs()));
     assert_valid(&on::<Dining>("line:4").checker().symmetry(false).export(Format::Smt2).unwrap());
@@ -166,7 +166,7 @@ fn a_theta_that_says_nothing_proves_nothing() {
     let anything = |certificate: String| certificate.replace("  (or false\n", "  (or true\n");
     let dining = anything(certificate(&on::<Dining>("ring:5")));
     assert_eq!(broken(&dining), ["Property exclusion"]);
-    let queue = anything(certificate(&on::<crate::samples::Queue>("line:2")));
+    let queue = anything(certificate(&on::<samples::Queue>("line:2")));
     assert!(broken(&queue).contains(&"No fault"));
 }
 

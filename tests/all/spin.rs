@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use crate::samples::on;
+use crate::samples::{self, on};
 use splitinv::dining::Dining;
 use splitinv::mutex::Mutex;
 use splitinv::two_phase_commit::TwoPhaseCommit;
@@ -162,10 +162,10 @@ fn spin_agrees_on_the_catalogue() {
 #[test]
 #[ignore = "needs spin and gcc"]
 fn spin_agrees_on_the_whole_language() {
-    agreed(&on::<crate::samples::Queue>("line:2"));
-    agreed(&on::<crate::samples::Nested>("complete:3"));
-    agreed(&on::<crate::samples::Nested>("ring:2"));
-    agreed(&on::<crate::samples::Turns>("pool:3"));
+    agreed(&on::<samples::Queue>("line:2"));
+    agreed(&on::<samples::Nested>("complete:3"));
+    agreed(&on::<samples::Nested>("ring:2"));
+    agreed(&on::<samples::Turns>("pool:3"));
     agreed(&on::<Faulty>("pool:2"));
     agreed(&samples::keywords());
     agreed(&samples::clubs());
