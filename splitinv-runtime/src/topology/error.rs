@@ -1,18 +1,33 @@
 //! Why a topology cannot be had, in words that name the cure.
 
 use std::fmt::{self, Write};
-use std::path::PathBuf;
 
-use super::file::Problem;
+use super::file::FileError;
 use super::listed::{MAX_EDGES, MAX_NODES};
 use super::parse::Form;
 use super::{Family, Topology, regular};
+use crate::budget::Halt;
 
 /// A topology's name, sizes or file is wrong. The message gives the cause, and the nearest valid
 /// form, the limit or the line.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
 pub struct TopologyError(Box<Cause>);
+
+impl TopologyError {
+    /// The budget ran out while the topology that is written as `text` was read or built.
+    pub(crate) fn halted(text: impl fmt::Display, halt: Halt) -> Self {
+        Cause::Halted { text: text.to_string(), halt }.into()
+    }
+
+    /// The budget that ran out, if that is the cause.
+    pub(crate) fn halt(&self) -> Option<Halt> {
+        match *self.0 {
+            Cause::Halted { halt, .. } => Some(halt),
+            _ => None,
+        }
+    }
+}
 
 /// The message, as `unwrap` and a `main` that returns an error show this form.
 impl fmt::Debug for TopologyError {
@@ -46,10 +61,10 @@ pub(super) enum Cause {
     IsFamily(Family),
     #[error("`{0}` is not a family; write `any`, or a name with `:any`, as in `ring:any`")]
     NotFamily(Excerpt),
-    #[error("{}: {problem}", .path.display())]
-    File { path: PathBuf, problem: Problem },
-    #[error("{}, line {line}: {problem}", .path.display())]
-    Line { path: PathBuf, line: usize, problem: Problem },
+    #[error(transparent)]
+    File(FileError),
+    #[error("{text}: {halt}")]
+    Halted { text: String, halt: Halt },
 }
 
 /// What is wrong with a topology whose name is known.

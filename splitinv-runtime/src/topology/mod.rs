@@ -6,6 +6,7 @@
 mod edges;
 mod error;
 mod family;
+#[cfg_attr(not(feature = "graph-files"), path = "file/absent.rs")]
 mod file;
 mod graph;
 mod listed;
@@ -28,6 +29,7 @@ pub(crate) use parse::Target;
 pub(crate) use regular::Regular;
 
 use crate::NodeId;
+use crate::budget::{Budget, Limits};
 use edges::Edges;
 use file::GraphFile;
 use random::Random;
@@ -114,15 +116,20 @@ impl Topology {
         Self(Source::Edges(Arc::new(Edges::new(0, edges))))
     }
 
-    /// Reads an edge list, or a DOT, GraphML or GML file. Nodes named by non-negative integers are
-    /// numbered in ascending order, and others in order of first appearance. Repeated edges count
-    /// once, and self-loops are dropped.
+    /// Reads an edge list, or a DOT, GraphML or GML file, which gzip may have compressed. Nodes
+    /// named by non-negative integers are numbered in ascending order, and others in order of first
+    /// appearance. Repeated edges count once, and self-loops are dropped.
     ///
     /// # Errors
     ///
-    /// If the file cannot be read, or is empty, broken, ambiguous or past a limit.
+    /// If the file cannot be read, or is empty, broken, ambiguous or past a limit, the default
+    /// memory budget included. Without the default feature `graph-files`, always.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, TopologyError> {
-        Ok(Self(Source::File(Arc::new(GraphFile::read(path.as_ref())?))))
+        Self::read(path.as_ref(), &Budget::start(&Limits::default()))
+    }
+
+    fn read(path: &Path, budget: &Budget) -> Result<Self, TopologyError> {
+        Ok(Self(Source::File(Arc::new(GraphFile::read(path, budget)?))))
     }
 
     /// The nodes and edges of any `petgraph` graph, such as a `StableGraph` or a `GraphMap`.

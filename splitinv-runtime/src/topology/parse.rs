@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::edges::{Edges, nodes_named};
 use super::error::{Cause, Excerpt, Invalid};
 use super::{Family, Source, Topology, TopologyError};
+use crate::budget::{Budget, Limits};
 
 /// What a command is run on.
 #[derive(Clone, Debug)]
@@ -179,17 +180,24 @@ fn unknown(text: &str) -> TopologyError {
     Cause::Misspelt { text: Excerpt::of(text), nearest: Excerpt::of(nearest) }.into()
 }
 
-impl FromStr for Target {
-    type Err = TopologyError;
-
-    fn from_str(text: &str) -> Result<Self, TopologyError> {
+impl Target {
+    /// A file is read here, within the budget.
+    pub(crate) fn parse(text: &str, budget: &Budget) -> Result<Self, TopologyError> {
         named(text).unwrap_or_else(|| {
             if text.contains(['.', '/', '\\']) || Path::new(text).exists() {
-                Topology::from_file(text).map(Self::One)
+                Topology::read(Path::new(text), budget).map(Self::One)
             } else {
                 Err(unknown(text))
             }
         })
+    }
+}
+
+impl FromStr for Target {
+    type Err = TopologyError;
+
+    fn from_str(text: &str) -> Result<Self, TopologyError> {
+        Self::parse(text, &Budget::start(&Limits::default()))
     }
 }
 

@@ -19,14 +19,15 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-pub(super) use problem::Problem;
+pub(super) use problem::FileError;
 
-use super::error::{Cause, Excerpt};
+use super::error::Excerpt;
 use super::graph::Edge;
 use super::listed::Listed;
 use super::{Graph, TopologyError};
 use crate::NodeId;
-use problem::{Flaw, Line};
+use crate::budget::Budget;
+use problem::{Flaw, Line, Problem};
 use sketch::Sketch;
 
 const MAX_BYTES: u64 = 1 << 30;
@@ -42,16 +43,16 @@ pub(super) struct GraphFile {
 }
 
 impl GraphFile {
-    pub(super) fn read(path: &Path) -> Result<Self, TopologyError> {
-        let bytes = bytes(path).map_err(|problem| Cause::File { path: path.into(), problem })?;
+    pub(super) fn read(path: &Path, budget: &Budget) -> Result<Self, TopologyError> {
+        budget.check().map_err(|halt| TopologyError::halted(path.display(), halt))?;
+        let bytes = bytes(path).map_err(|problem| problem.in_file(path, None))?;
         Self::parse(path, bytes)
     }
 
     fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self, TopologyError> {
         let mut sketch = Sketch::default();
-        fill(&mut sketch, path, bytes).map_err(|Flaw { line: Line(line), problem }| {
-            Cause::Line { path: path.into(), line, problem }
-        })?;
+        fill(&mut sketch, path, bytes)
+            .map_err(|Flaw { line, problem }| problem.in_file(path, Some(line)))?;
         let warnings = sketch
             .doubts
             .iter()

@@ -1,7 +1,11 @@
 //! What can be wrong with a graph file, and what is merely doubtful.
 
+use std::path::{Path, PathBuf};
+
 use super::{MAX_BYTES, MAX_DEPTH};
-use crate::topology::error::Excerpt;
+use crate::budget::Halt;
+use crate::topology::TopologyError;
+use crate::topology::error::{Cause, Excerpt};
 use crate::topology::listed::{MAX_EDGES, MAX_NODES};
 
 /// The header that settles every doubt about an edge list's layout.
@@ -20,6 +24,19 @@ impl Line {
     }
 }
 
+/// Why a graph file is refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "{}{}: {problem}",
+    .path.display(),
+    .line.map_or(String::new(), |Line(line)| format!(", line {line}"))
+)]
+pub(in crate::topology) struct FileError {
+    path: PathBuf,
+    line: Option<Line>,
+    problem: Problem,
+}
+
 /// A problem and its place.
 pub(super) struct Flaw {
     pub(super) line: Line,
@@ -27,7 +44,9 @@ pub(super) struct Flaw {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(in crate::topology) enum Problem {
+pub(super) enum Problem {
+    #[error("{0}")]
+    Halted(Halt),
     #[error("there is no such file; give a graph file's path, or a topology such as `ring:5`")]
     Missing,
     #[error("this is a directory; give the path of a graph file")]
@@ -105,7 +124,20 @@ pub(in crate::topology) enum Problem {
     Matrix,
 }
 
+impl From<Halt> for Problem {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
+    }
+}
+
 impl Problem {
+    pub(super) fn in_file(self, path: &Path, line: Option<Line>) -> TopologyError {
+        match self {
+            Self::Halted(halt) => TopologyError::halted(path.display(), halt),
+            problem => Cause::File(FileError { path: path.into(), line, problem }).into(),
+        }
+    }
+
     pub(super) fn at(self, line: Line) -> Flaw {
         Flaw { line, problem: self }
     }
