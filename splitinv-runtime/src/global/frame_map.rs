@@ -2,7 +2,8 @@
 
 use hashbrown::HashMap;
 use splitinv_ir::{
-    Argument, Cell, Code, Copies, Frame, Interval, Link, Range, Record, Rule, Slot, Subject,
+    Argument, Cell, Code, Copies, Frame, Interval, Link, Property, Range, Record, Rule, Slot,
+    Subject,
 };
 
 use super::{Location, World};
@@ -10,7 +11,7 @@ use crate::network::{Far, LinkId, Wiring};
 use crate::protocol::NodeId;
 
 /// The value of a rule's parameter in a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Choice {
     Link(LinkId),
     Value(i64),
@@ -41,6 +42,13 @@ impl Part {
     #[inline]
     pub fn translate(&self, cell: &Cell, code: Code) -> Code {
         cell.rename(code, |member| self.numbering.of(member))
+    }
+
+    /// Puts the location's value into the frame.
+    pub fn store(&self, codes: &[Code], frame: &mut Frame) {
+        for (at, (cell, &code)) in self.record.cells.iter().zip(codes).enumerate() {
+            frame.cells[self.start + at] = self.translate(cell, code);
+        }
     }
 }
 
@@ -74,6 +82,15 @@ impl FrameMap {
 
     pub fn for_property(wiring: &Wiring, nodes: &[NodeId], with_links: bool) -> Self {
         Self::new(wiring, nodes, false, with_links)
+    }
+
+    /// For a property of these nodes. If it folds over the whole network, the others follow them.
+    pub fn for_tuple(wiring: &Wiring, property: &Property, tuple: &[NodeId]) -> Self {
+        let mut nodes = tuple.to_vec();
+        if property.is_global() {
+            nodes.extend(wiring.nodes().filter(|node| !tuple.contains(node)));
+        }
+        Self::for_property(wiring, &nodes, true)
     }
 
     fn new(wiring: &Wiring, nodes: &[NodeId], is_rule: bool, with_links: bool) -> Self {
@@ -143,13 +160,7 @@ impl FrameMap {
     /// The frame, filled from a global state.
     pub fn load(&self, world: &World) -> Frame {
         let mut frame = self.frame.clone();
-        for part in &self.parts {
-            for (at, (cell, code)) in
-                part.record.cells.iter().zip(world.get(part.location).iter().copied()).enumerate()
-            {
-                frame.cells[part.start + at] = part.translate(cell, code);
-            }
-        }
+        self.parts.iter().for_each(|part| part.store(&world.get(part.location), &mut frame));
         frame
     }
 

@@ -1,10 +1,13 @@
 //! A run of the unreduced network. The only way to make one is to replay it from the syntax tree,
 //! so a trace never rests on the tables, the packing or the search that found it.
 
+use std::ops::Deref;
+
 use splitinv_ir::{
     Code, Fault, Interpreter, Owner, Property, PropertyId, Range, Rule, RuleId, Spec,
 };
 
+use super::lasso::Loop;
 use super::{Choice, FrameMap, Location, Part, World};
 use crate::protocol::NodeId;
 
@@ -14,7 +17,7 @@ pub(super) type FrameMaps = hashbrown::HashMap<NodeId, FrameMap>;
 /// What a search looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Goal {
-    /// An invariant false, or a `sometimes` true.
+    /// An invariant false, a `sometimes` true, or a fair run that breaks an `eventually`.
     Property(PropertyId),
     Fault,
     Deadlock,
@@ -46,7 +49,7 @@ impl Goal {
 }
 
 /// One node firing one rule.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Move {
     pub node: NodeId,
     pub rule: RuleId,
@@ -68,8 +71,24 @@ pub(crate) struct RunStep {
     pub fault: Option<String>,
 }
 
+/// A run that has been replayed. Its parts can be read, through [`Deref`], and never changed.
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
+    replayed: Replayed,
+    repeating: Option<Loop>,
+}
+
+impl Deref for Run {
+    type Target = Replayed;
+
+    fn deref(&self) -> &Replayed {
+        &self.replayed
+    }
+}
+
+/// The parts of a [`Run`].
+#[derive(Clone, Debug)]
+pub(crate) struct Replayed {
     pub goal: Goal,
     /// The nodes that show the property's bad case at the end.
     pub subjects: Vec<NodeId>,
@@ -78,6 +97,15 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    /// Only for what a replay has just checked.
+    pub(super) fn new(replayed: Replayed, repeating: Option<Loop>) -> Self {
+        Self { replayed, repeating }
+    }
+
+    pub(super) fn repeating(&self) -> Option<&Loop> {
+        self.repeating.as_ref()
+    }
+
     /// The run, if these moves make one that ends in the goal.
     pub fn replay(
         goal: Goal,
@@ -90,12 +118,8 @@ impl Run {
             moves.iter().map(|made| world.step(made, &mut frame_maps)).collect::<Option<_>>()?;
         let faults = steps.iter().filter(|step| step.fault.is_some()).count();
         let is_run = initial.is_initial() && faults == usize::from(goal == Goal::Fault);
-        (is_run && world.meets(goal, &subjects, steps.last())).then_some(Self {
-            goal,
-            subjects,
-            initial,
-            steps,
-        })
+        (is_run && world.meets(goal, &subjects, steps.last()))
+            .then(|| Self::new(Replayed { goal, subjects, initial, steps }, None))
     }
 
     pub fn last_state(&self) -> World {
@@ -168,13 +192,27 @@ impl World {
     pub(super) fn meets(&self, goal: Goal, subjects: &[NodeId], last: Option<&RunStep>) -> bool {
         match goal.property(self.wiring.spec) {
             Some(property) => {
-                let frame = || FrameMap::for_property(&self.wiring, subjects, true).load(self);
-                self.wiring.is_tuple(property, subjects)
+                let frame = || FrameMap::for_tuple(&self.wiring, property, subjects).load(self);
+                !property.claim.is_liveness()
+                    && self.wiring.is_tuple(property, subjects)
                     && Interpreter::new(self.wiring.spec).hits(property, &frame())
             }
             None if goal == Goal::Fault => last.is_some_and(|step| step.fault.is_some()),
-            None => self.wiring.nodes().all(|node| self.is_stuck(node)),
+            None => {
+                self.wiring.nodes().all(|node| self.is_stuck(node))
+                    && !self.wiring.nodes().all(|node| self.is_terminal(node))
+            }
         }
+    }
+
+    fn is_terminal(&self, node: NodeId) -> bool {
+        self.wiring.process(node).terminal.as_ref().is_some_and(|terminal| {
+            let frame = FrameMap::for_rules(&self.wiring, node).load(self);
+            let mut interpreter = Interpreter::new(self.wiring.spec);
+            interpreter
+                .observe(self.wiring.kind(node), terminal, &frame)
+                .is_ok_and(|it| it.low != 0)
+        })
     }
 
     fn is_stuck(&self, node: NodeId) -> bool {

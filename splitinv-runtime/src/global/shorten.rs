@@ -11,6 +11,7 @@ const MOST_WORK: usize = 400_000;
 
 impl Run {
     pub fn shortened(mut self, budget: &Budget) -> Self {
+        assert!(self.loop_start().is_none(), "a lasso does not end where it meets its goal");
         let cost = |run: &Self| {
             run.steps
                 .iter()

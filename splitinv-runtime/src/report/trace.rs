@@ -36,6 +36,12 @@ impl<'a, P> Trace<'a, P> {
         run.steps.iter().map(move |step| Step { run, step })
     }
 
+    /// For a failed `eventually`, the position of the first step of the loop: the steps from there
+    /// on repeat for ever. If it is the number of steps, the run stands still.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.run.loop_start()
+    }
+
     /// The initial state, and then the state after each step that does not fault.
     pub fn states(&self) -> impl Iterator<Item = GlobalState<P>> + use<'a, P> {
         self.run.states().map(|world| GlobalState { world, protocol: PhantomData })
