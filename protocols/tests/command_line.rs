@@ -118,7 +118,10 @@ fn bad_input_exits_with_2_and_names_the_cure() {
         ("check dining --on ring:3 --threads 0", "1 or more"),
         ("check dining --on ring:3 --timeout -1", "above 0"),
         ("check dining --on ring:3 --max-memory lots", "500M"),
-        ("check dining --on ring:3 --deadlock", "--deadlock goes only after `explore`"),
+        (
+            "invariant dining --on ring:3 --deadlock",
+            "--deadlock goes only after `check` or `explore`",
+        ),
         ("check dining.rs --on ring:3", "compiled in"),
         ("explore dining --on ring:any", "name a member"),
         ("invariant dining --on ring:3 --node 3", "from 0 to 2"),

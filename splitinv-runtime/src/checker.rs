@@ -6,12 +6,15 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use splitinv_ir::Spec;
+
 use crate::budget::Progress;
-use crate::check::{self, Means, Members, Settings, Target};
+use crate::check::{self, Findings, Means, Members, Settings, Target};
 use crate::export::{self, ExportError, Format};
+use crate::global::Goal;
 use crate::network::{Network, NetworkError, Wiring};
 use crate::protocol::{NodeId, Protocol};
-use crate::report::{Report, SplitInvariant, Stop};
+use crate::report::{PropertyReport, Report, SplitInvariant, Stop};
 use crate::split::solution::Solution;
 use crate::topology::Family;
 
@@ -60,17 +63,77 @@ impl NoAbstraction {
     }
 }
 
+/// The protocol has no property of the name given.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("`{protocol}` has no property `{}`; it has {}", name.escape_debug(), known.join(", "))]
+pub struct UnknownProperty {
+    protocol: &'static str,
+    name: String,
+    known: Vec<String>,
+}
+
+/// The goal of the property with this name.
+pub(crate) fn goal_named(spec: &'static Spec, name: &str) -> Result<Goal, UnknownProperty> {
+    let goals = || Goal::all(spec).into_iter().chain([Goal::Deadlock]);
+    goals().find(|goal| goal.name(spec) == name.trim_start_matches("r#")).ok_or_else(|| {
+        let known = goals().map(|goal| format!("`{}`", goal.name(spec))).collect();
+        UnknownProperty { protocol: spec.name, name: name.to_owned(), known }
+    })
+}
+
 /// Checks a [`Network`] or a [`NetworkFamily`].
 #[must_use = "a checker does nothing until it is run, as with `check`"]
 pub struct Checker<P, On = Network<P>> {
     target: Target,
     settings: Settings,
+    denies_warnings: bool,
     types: PhantomData<fn(P) -> On>,
 }
 
 impl<P, On> Checker<P, On> {
     fn new(target: Target) -> Self {
-        Self { target, settings: Settings::default(), types: PhantomData }
+        Self { target, settings: Settings::default(), denies_warnings: false, types: PhantomData }
+    }
+
+    fn report(&self, findings: Findings) -> Report<P> {
+        Report::new(findings, self.denies_warnings)
+    }
+
+    /// Decides only this property, and any others that are named so.
+    ///
+    /// # Errors
+    /// If the protocol has no such property. `no_fault` and `no_deadlock` count as properties.
+    pub fn property(mut self, name: &str) -> Result<Self, UnknownProperty> {
+        self.settings.request.only.push(goal_named(self.target.spec(), name)?);
+        Ok(self)
+    }
+
+    /// Whether to decide `no_deadlock` too. It is off by default.
+    pub fn deadlock(mut self, on: bool) -> Self {
+        self.settings.request.deadlock = on;
+        self
+    }
+
+    /// Whether to stop at the first property that fails, and leave the undecided ones unknown.
+    pub fn fail_fast(mut self, on: bool) -> Self {
+        self.settings.request.fail_fast = on;
+        self
+    }
+
+    /// Whether [`Report::assert_holds`] panics on a warning.
+    pub fn deny_warnings(mut self, on: bool) -> Self {
+        self.denies_warnings = on;
+        self
+    }
+
+    /// Calls `observer` with each property at the moment that it fails, while the others go on.
+    pub fn on_failure(
+        mut self,
+        observer: impl Fn(PropertyReport<'_, P>) + Send + Sync + 'static,
+    ) -> Self {
+        self.settings.request.on_failure =
+            Some(Arc::new(move |findings, goal| observer(PropertyReport::new(findings, goal))));
+        self
     }
 
     /// Whether to use local symmetry on a network. It is on by default, and changes no θ.
@@ -111,12 +174,12 @@ impl<P, On> Checker<P, On> {
 
     /// Decides each property by the cheapest means that works.
     pub fn check(&self) -> Report<P> {
-        Report::new(self.target.check(Means::Any, &self.settings.start()))
+        self.report(self.target.check(Means::Any, &self.settings.start()))
     }
 
     /// Computes the strongest split invariant alone, and what it excludes. It never searches.
     pub fn invariant(&self) -> Report<P> {
-        Report::new(check::invariant(self.target.clone(), false, &self.settings.start()))
+        self.report(check::invariant(self.target.clone(), false, &self.settings.start()))
     }
 
     /// The same as [`invariant`](Self::invariant), over the protocol's `abstraction`.
@@ -125,7 +188,7 @@ impl<P, On> Checker<P, On> {
     /// If no process has an `abstraction` block.
     pub fn abstract_invariant(&self) -> Result<Report<P>, NoAbstraction> {
         NoAbstraction::check(&self.target)?;
-        Ok(Report::new(check::invariant(self.target.clone(), true, &self.settings.start())))
+        Ok(self.report(check::invariant(self.target.clone(), true, &self.settings.start())))
     }
 
     /// Writes evidence or a picture, and runs whatever engine that needs.
@@ -144,12 +207,14 @@ impl<P> Checker<P> {
 
     /// Visits every reachable global state, past violations too. Its traces are shortest.
     pub fn explore(&self) -> Report<P> {
-        Report::new(check::explore(self.wiring(), false, &self.settings.start()))
+        self.report(check::explore(self.wiring(), &self.settings.start()))
     }
 
     /// The same as [`explore`](Self::explore), with one more invariant, `no_deadlock`.
     pub fn explore_for_deadlock(&self) -> Report<P> {
-        Report::new(check::explore(self.wiring(), true, &self.settings.start()))
+        let mut context = self.settings.start();
+        context.request.deadlock = true;
+        self.report(check::explore(self.wiring(), &context))
     }
 
     /// One node's θ as a transition graph in DOT.

@@ -56,12 +56,13 @@ pub mod __private;
 
 pub use budget::Progress;
 pub use check::{Method, Verdict};
-pub use checker::{Checker, NetworkFamily, NoAbstraction, Solver};
+pub use checker::{Checker, NetworkFamily, NoAbstraction, Solver, UnknownProperty};
 pub use export::{ExportError, Format};
 pub use network::{LinkId, Network, NetworkBuilder, NetworkError};
 pub use protocol::{LinkType, NodeId, Pid, Process, Protocol};
 pub use report::{
-    GlobalState, LocalState, PropertyReport, Report, SplitInvariant, Step, Stop, Trace,
+    GlobalState, LocalState, MethodReport, PropertyReport, Report, SplitInvariant, Step, Stop,
+    Trace,
 };
 pub use split::solution::{Transition, TransitionGraph};
 pub use topology::{Family, Topology, TopologyError};

@@ -22,6 +22,8 @@ pub(crate) struct Meter {
     activity: &'static str,
     turn: Turn,
     steps: u64,
+    /// How many of the steps the budget has been told of.
+    counted: u64,
     next_check: u64,
     lease: Lease,
     bytes: u64,
@@ -37,6 +39,7 @@ impl Meter {
             activity,
             turn,
             steps: 0,
+            counted: 0,
             next_check: 0,
             lease,
             bytes: 0,
@@ -51,7 +54,7 @@ impl Meter {
     /// Starts the clock and the turn again. Memory stays claimed.
     pub fn restart(&mut self) {
         self.budget.restart_clock();
-        (self.steps, self.next_check) = (0, 0);
+        (self.steps, self.counted, self.next_check) = (0, 0, 0);
     }
 
     #[inline]
@@ -62,6 +65,7 @@ impl Meter {
 
     #[cold]
     fn check(&mut self) -> Result<(), Halt> {
+        self.budget.add_work(self.steps - std::mem::replace(&mut self.counted, self.steps));
         self.budget.report(self.activity, self.states)?;
         if self.steps > self.turn.0 {
             return Err(Halt::TurnOver);

@@ -43,6 +43,7 @@ pub(crate) struct Budget {
     started: Instant,
     memory: u64,
     used: Arc<AtomicU64>,
+    work: Arc<AtomicU64>,
 }
 
 impl Budget {
@@ -52,6 +53,7 @@ impl Budget {
             started: Instant::now(),
             memory: limits.max_memory.unwrap_or_else(default_memory),
             used: Arc::default(),
+            work: Arc::default(),
         }
     }
 
@@ -61,6 +63,26 @@ impl Budget {
 
     pub fn has_memory_limit(&self) -> bool {
         self.limits.max_memory.is_some()
+    }
+
+    /// The bytes that the run holds now.
+    pub fn used(&self) -> u64 {
+        self.used.load(Relaxed)
+    }
+
+    /// The bytes that are not leased.
+    pub fn room(&self) -> u64 {
+        self.memory.saturating_sub(self.used())
+    }
+
+    /// The steps of work done so far, by which the scheduler shares out turns.
+    pub fn work(&self) -> u64 {
+        self.work.load(Relaxed)
+    }
+
+    /// Counts work that no [`Meter`](meter::Meter) has counted.
+    pub fn add_work(&self, steps: u64) {
+        self.work.fetch_add(steps, Relaxed);
     }
 
     pub fn has_timeout(&self) -> bool {

@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use splitinv_ir::{Claim, KindId, RuleId, Spec};
+use splitinv_ir::{Claim, Fairness, KindId, RuleId, Spec};
 
-use super::Members;
+use super::settings::Request;
+use super::{Context, Effort, Ending, Members, Reason, Technique, Warning};
+use crate::budget::Halt;
 use crate::global::{Goal, Run};
 use crate::network::Wiring;
 use crate::split::local::Auxiliary;
@@ -46,6 +48,8 @@ pub enum Method {
     Refinement,
     /// By a search of global states.
     Search,
+    /// By an invariant over several nodes at a time.
+    Views,
 }
 
 impl fmt::Display for Method {
@@ -55,6 +59,7 @@ impl fmt::Display for Method {
             Self::Abstraction => "abstraction",
             Self::Refinement => "refinement",
             Self::Search => "search",
+            Self::Views => "views",
         })
     }
 }
@@ -78,6 +83,14 @@ impl Target {
         match self {
             Self::Network(wiring) => Some(wiring),
             Self::Family(_) => None,
+        }
+    }
+
+    /// For a family whose sizes have a bound, the most nodes of any member.
+    pub fn largest(&self) -> Option<u32> {
+        match self {
+            Self::Network(_) => None,
+            Self::Family(members) => members.largest(),
         }
     }
 
@@ -105,8 +118,7 @@ pub(crate) enum Conclusion {
     /// No run meets the goal. The phrases say what auxiliary state showed that.
     Excluded(Method, Vec<String>),
     Met(Run),
-    /// Why it is not known, and what to try.
-    Open(String),
+    Open(Reason),
 }
 
 impl Conclusion {
@@ -181,82 +193,150 @@ pub(crate) enum Figures {
 pub(crate) struct Findings {
     pub target: Target,
     pub conclusions: Vec<(Goal, Conclusion)>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
+    /// What each method did, in the order of their first turns.
+    pub efforts: Vec<Effort>,
     pub figures: Figures,
 }
 
 impl Findings {
-    /// With every goal open, and the warnings that need no engine.
-    pub(super) fn new(target: Target, figures: Figures) -> Self {
-        let spec = target.spec();
-        let mut warnings =
-            target.wiring().map(|wiring| wiring.warnings.clone()).unwrap_or_default();
-        if let Target::Family(members) = &target
-            && let Some(cause) = members.first_left_out()
-        {
-            warnings.push(format!("`{}` leaves out the networks on which `{}` cannot be built, such as one where {cause}", members.family, spec.name));
+    /// With every goal that was asked for open, and the warnings that need no engine.
+    pub fn new(target: Target, context: &Context) -> Self {
+        let goals = context.goals(target.spec());
+        let mut findings = Self::with_goals(target, &goals);
+        findings.warn_of_inputs();
+        goals.into_iter().for_each(|goal| findings.warn_of_property(goal));
+        findings
+    }
+
+    /// With these goals open, and no warnings.
+    pub(super) fn with_goals(target: Target, goals: &[Goal]) -> Self {
+        Self {
+            target,
+            conclusions: goals.iter().map(|&it| (it, Conclusion::Open(Reason::NoMethod))).collect(),
+            warnings: Vec::new(),
+            efforts: Vec::new(),
+            figures: Figures::Check(Vec::new()),
         }
-        if spec.properties.is_empty() {
-            warnings.push(format!(
-                "`{}` has no property, so only `no_fault` is checked; add an `invariant`",
-                spec.name
-            ));
-        }
-        for property in spec.properties {
-            let has_tuple = |wiring: &Arc<Wiring>| wiring.first_tuple(property).is_some();
-            let speaks = match &target {
-                Target::Network(wiring) => has_tuple(wiring),
-                Target::Family(members) => members.small().any(|wiring| has_tuple(&wiring)),
-            };
-            if !speaks {
-                warnings.push(format!(
-                    "`{}` speaks of no tuple of nodes in {}, so it tests nothing there",
-                    property.name,
-                    target.title()
-                ));
+    }
+
+    fn warn_of_inputs(&mut self) {
+        let spec = self.spec();
+        self.warnings.extend(spec.warnings.iter().map(|&text| Warning::Input(text.to_owned())));
+        match &self.target {
+            Target::Network(wiring) => {
+                self.warnings.extend(wiring.warnings.iter().cloned().map(Warning::Input));
+            }
+            Target::Family(members) => {
+                self.warnings.extend(members.first_left_out().map(|cause| Warning::LeftOut {
+                    family: members.family,
+                    protocol: spec.name,
+                    cause: cause.to_string(),
+                }));
             }
         }
-        let conclusions = Goal::all(spec)
-            .into_iter()
-            .map(|goal| (goal, Conclusion::Open(String::new())))
-            .collect();
-        Self { target, conclusions, warnings, figures }
+        if spec.properties.is_empty() && self.conclusion(Goal::Deadlock).is_none() {
+            self.warnings.push(Warning::NoProperty { protocol: spec.name });
+        }
+    }
+
+    fn warn_of_property(&mut self, goal: Goal) {
+        let Some(property) = goal.property(self.spec()) else { return };
+        let has_tuple = |wiring: &Arc<Wiring>| wiring.first_tuple(property).is_some();
+        let speaks = match &self.target {
+            Target::Network(wiring) => has_tuple(wiring),
+            Target::Family(members) => members.small().any(|wiring| has_tuple(&wiring)),
+        };
+        if !speaks {
+            let network = self.target.title();
+            self.warnings.push(Warning::NoTuple { property: property.name, network });
+        }
+        let mut rules = self.spec().kinds.iter().flat_map(|kind| kind.rules);
+        if property.claim.is_liveness() && rules.all(|rule| rule.fairness == Fairness::Unfair) {
+            self.warnings.push(Warning::NoFairRule { property: property.name });
+        }
+    }
+
+    pub(super) fn warn_of_dead_rules(&mut self, rules: &[(KindId, RuleId)]) {
+        let (spec, network) = (self.spec(), self.target.title());
+        self.warnings.extend(rules.iter().map(|&(kind, rule)| Warning::DeadRule {
+            rule: spec.rule(kind, rule).name,
+            process: spec.kind(kind).record.name,
+            network: network.clone(),
+        }));
     }
 
     pub fn spec(&self) -> &'static Spec {
         self.target.spec()
     }
 
-    pub(super) fn open(&self) -> Vec<Goal> {
-        self.conclusions
-            .iter()
-            .filter(|(_, conclusion)| conclusion.is_open())
-            .map(|&(goal, _)| goal)
-            .collect()
+    /// `None` if the goal was not asked for.
+    pub fn conclusion(&self, goal: Goal) -> Option<&Conclusion> {
+        self.conclusions.iter().find(|entry| entry.0 == goal).map(|entry| &entry.1)
+    }
+
+    /// The goals that are undecided.
+    pub fn open(&self) -> Vec<Goal> {
+        self.conclusions.iter().filter(|entry| entry.1.is_open()).map(|entry| entry.0).collect()
+    }
+
+    /// Whether the network has no nodes that the property could speak of.
+    pub fn is_vacuous(&self, goal: Goal) -> bool {
+        let name = goal.name(self.spec());
+        let says_so = |it: &_| matches!(it, Warning::NoTuple { property, .. } if *property == name);
+        self.warnings.iter().any(says_so)
     }
 
     /// Records a conclusion for a goal that is still open.
     pub(super) fn conclude(&mut self, goal: Goal, conclusion: Conclusion) {
-        if let Some(entry) =
-            self.conclusions.iter_mut().find(|entry| entry.0 == goal && entry.1.is_open())
-        {
+        if let Some(entry) = self.conclusions.iter_mut().find(|it| it.0 == goal && it.1.is_open()) {
             entry.1 = conclusion;
         }
     }
 
-    pub(super) fn conclude_rest(&mut self, conclusion: &Conclusion) {
-        self.open().into_iter().for_each(|goal| self.conclude(goal, conclusion.clone()));
+    /// The same, and tells the caller's observer at once if that makes the property fail.
+    pub(super) fn announce(&mut self, goal: Goal, conclusion: Conclusion, request: &Request) {
+        let is_news = self.conclusion(goal).is_some_and(Conclusion::is_open)
+            && self.verdict_of(goal, &conclusion) == Verdict::Fails;
+        self.conclude(goal, conclusion);
+        if let Some(observer) = request.on_failure.as_ref().filter(|_| is_news) {
+            observer(self, goal);
+        }
     }
 
-    pub(super) fn warn_of_dead_rules(&mut self, rules: &[(KindId, RuleId)]) {
-        let (spec, title) = (self.spec(), self.target.title());
-        self.warnings.extend(rules.iter().map(|&(kind, rule)| {
-            format!(
-                "rule `{}` of `{}` can never fire on {title}; check its guard",
-                spec.rule(kind, rule).name,
-                spec.kind(kind).record.name
-            )
-        }));
+    /// Whether the caller wants no more work, as a property has failed.
+    pub(super) fn has_failed_fast(&self, request: &Request) -> bool {
+        request.fail_fast && self.verdict() == Verdict::Fails
+    }
+
+    /// After an internal error only the runs stand, as each of those has been replayed.
+    pub(super) fn withdraw_proofs_after(&mut self, halt: Option<Halt>) {
+        let Some(Halt::Bug(bug)) = halt else { return };
+        for (_, conclusion) in &mut self.conclusions {
+            if !matches!(conclusion, Conclusion::Met(_)) {
+                *conclusion = Conclusion::Open(Reason::Bug(bug));
+            }
+        }
+    }
+
+    /// Closes the findings of a command that has just one method.
+    pub(super) fn record_sole_effort(
+        &mut self,
+        technique: Technique,
+        started: Instant,
+        halt: Option<Halt>,
+    ) {
+        self.withdraw_proofs_after(halt);
+        let (tried, open): (Vec<_>, _) =
+            (self.conclusions.iter().map(|it| it.0).collect(), self.open());
+        self.efforts.push(Effort {
+            technique,
+            decided: tried.iter().copied().filter(|goal| !open.contains(goal)).collect(),
+            tried,
+            turns: 1,
+            time: started.elapsed(),
+            ending: halt.map_or(Ending::Finished, Ending::Halted),
+        });
     }
 
     pub fn is_sometimes(&self, goal: Goal) -> bool {

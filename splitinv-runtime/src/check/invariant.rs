@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use hashbrown::HashSet;
 use splitinv_ir::{KindId, RuleId};
 
-use super::{Conclusion, Context, Figures, Findings, Target, Thetas};
+use super::engines::theta_takes;
+use super::{Conclusion, Context, Figures, Findings, Question, Reason, Target, Technique, Thetas};
 use crate::budget::Halt;
 use crate::budget::meter::{Meter, Turn};
 use crate::global::Goal;
@@ -42,7 +43,7 @@ pub(crate) fn prepare_on(
 }
 
 impl Solution {
-    pub(super) fn prepare(
+    pub(crate) fn prepare(
         scope: Scope,
         precision: Precision,
         turn: Turn,
@@ -65,7 +66,9 @@ impl Excluder<'_> {
         turn: Turn,
         context: &Context,
     ) -> Result<Option<Suspect>, Halt> {
-        let Some(property) = goal.property(solution.fixpoint.sites.spec) else {
+        let question = Question::of(goal, solution.fixpoint.sites.spec);
+        assert!(theta_takes(question), "θ cannot exclude {goal:?}");
+        let Some(property) = question.property() else {
             return Ok(self.fault().map(|fault| fault.0));
         };
         if solution
@@ -80,29 +83,37 @@ impl Excluder<'_> {
 }
 
 pub(crate) fn invariant(target: Target, user_abstraction: bool, context: &Context) -> Findings {
+    let started = Instant::now();
     let mut thetas = Thetas { is_abstract: user_abstraction, ..Thetas::default() };
-    let solved = solve(&target, context, &mut thetas);
-    let mut findings = Findings::new(target, Figures::Check(Vec::new()));
-    match solved {
-        Ok(()) => {
-            for goal in findings.open() {
-                let conclusions = thetas
-                    .solutions
-                    .iter()
-                    .map(|solution| conclude(&findings, goal, solution, user_abstraction, context));
-                if let Some(conclusion) = conclusions.reduce(Conclusion::and) {
-                    findings.conclude(goal, conclusion);
-                }
+    let mut halt = solve(&target, context, &mut thetas).err();
+    let (mut findings, unsolved) = (Findings::new(target, context), halt);
+    for goal in findings.open() {
+        let conclusion = match unsolved {
+            _ if !theta_takes(Question::of(goal, findings.spec())) => {
+                Conclusion::Open(Reason::BeyondTheta)
             }
-            findings.warn_of_dead_rules(&dead_in_all(
-                thetas.solutions.iter().map(|it| it.excluder().dead_rules()),
-            ));
-        }
-        Err(stop) => findings.conclude_rest(&Conclusion::Open(format!(
-            "θ was not finished, as {stop}; `check` has other methods"
-        ))),
+            Some(halt) => Conclusion::Open(Reason::ThetaStopped(halt)),
+            None => {
+                let each = thetas.solutions.iter().map(|solution| {
+                    conclude(&findings, goal, solution, user_abstraction, context).unwrap_or_else(
+                        |stop| {
+                            halt = halt
+                                .filter(|earlier| matches!(earlier, Halt::Bug(_)))
+                                .or(Some(stop));
+                            Conclusion::Open(Reason::ExclusionStopped(stop))
+                        },
+                    )
+                });
+                each.reduce(Conclusion::and).unwrap_or(Conclusion::Open(Reason::NoMethod))
+            }
+        };
+        findings.announce(goal, conclusion, &context.request);
     }
+    findings.warn_of_dead_rules(&dead_in_all(
+        thetas.solutions.iter().map(|it| it.excluder().dead_rules()),
+    ));
     findings.figures = Figures::Invariant(thetas);
+    findings.record_sole_effort(Technique::Split, started, halt);
     findings
 }
 
@@ -178,33 +189,22 @@ fn conclude(
     solution: &Solution,
     user_abstraction: bool,
     context: &Context,
-) -> Conclusion {
+) -> Result<Conclusion, Halt> {
     let (spec, excluder) = (findings.spec(), solution.excluder());
     let is_abstract = user_abstraction || solution.fixpoint.sites.is_abstract();
-    Conclusion::Open(match excluder.allows(goal, solution, Turn::UNLIMITED, context) {
-        Ok(None) => return Conclusion::by_theta(is_abstract, &Auxiliary::default(), spec),
-        Ok(Some(_)) if findings.is_sometimes(goal) => {
-            "θ allows it, but only a run shows that it happens; `check` looks for one".to_owned()
+    Ok(match excluder.allows(goal, solution, Turn::UNLIMITED, context)? {
+        None => Conclusion::by_theta(is_abstract, &Auxiliary::default(), spec),
+        Some(_) if findings.is_sometimes(goal) => Conclusion::Open(Reason::NeedsRun),
+        Some(suspect) => {
+            let fault = excluder.fault().filter(|_| goal == Goal::Fault);
+            let rule = fault.map(|(_, kind, rule)| spec.rule(kind, rule).name);
+            Conclusion::Open(Reason::ThetaAllows { rule, place: place(&suspect, solution) })
         }
-        Ok(Some(suspect)) => {
-            let case = match excluder.fault().filter(|_| goal == Goal::Fault) {
-                Some((_, kind, rule)) => {
-                    format!("a fault in rule `{}`", spec.rule(kind, rule).name)
-                }
-                None => "a bad case".to_owned(),
-            };
-            format!(
-                "θ allows {case}{}, which may not be reachable; `check` decides that",
-                place(&suspect, solution)
-            )
-        }
-        Err(stop) => format!("it was not tried on all of θ, as {stop}"),
     })
 }
 
-/// Such as " at nodes 0 and 1".
-fn place(suspect: &Suspect, solution: &Solution) -> String {
-    let Some(quotient) = solution.scope.quotient() else { return String::new() };
+/// Such as "nodes 0 and 1", where the suspect is on a finite network.
+fn place(suspect: &Suspect, solution: &Solution) -> Option<String> {
     let nodes = suspect.spots.iter().filter_map(|&spot| solution.scope.node_at(spot));
-    format!(" at {}", quotient.wiring.list(&nodes.collect::<Vec<_>>()))
+    Some(solution.scope.quotient()?.wiring.list(&nodes.collect::<Vec<_>>()))
 }

@@ -58,6 +58,8 @@ pub(super) enum Command<S: Selector> {
     Check {
         #[command(flatten)]
         common: Common<S>,
+        #[command(flatten)]
+        goals: Goals,
     },
     /// Compute the strongest split invariant alone, and what it excludes
     Invariant {
@@ -70,9 +72,8 @@ pub(super) enum Command<S: Selector> {
     Explore {
         #[command(flatten)]
         common: Common<S>,
-        /// Count a state in which no rule is enabled as a failure
-        #[arg(long)]
-        deadlock: bool,
+        #[command(flatten)]
+        goals: Goals,
     },
     /// Write a certificate, a SPIN model, a trace, a picture or a page
     #[command(mut_arg("json", |json| json.hide(true)))]
@@ -112,6 +113,26 @@ pub(super) struct Options {
     /// The most memory for the engines, beside the network itself, such as 500M [default: half of all]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub max_memory: Option<u64>,
+    /// Exit with 2 if there is a warning
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// Say what each method tried, and why it stopped
+    #[arg(long)]
+    pub verbose: bool,
+}
+
+/// Which properties to decide.
+#[derive(Args)]
+pub(super) struct Goals {
+    /// Decide only this property; may be repeated
+    #[arg(long = "property", value_name = "NAME")]
+    pub properties: Vec<String>,
+    /// Add `no_deadlock`: some rule is always enabled, unless every node is terminal
+    #[arg(long)]
+    pub deadlock: bool,
+    /// Stop at the first property that fails
+    #[arg(long)]
+    pub fail_fast: bool,
 }
 
 #[derive(Args)]
@@ -133,6 +154,9 @@ pub(super) struct Export {
     /// Write to this file, whole or not at all [default: -, which is standard output]
     #[arg(long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Export only this property; may be repeated
+    #[arg(long = "property", value_name = "NAME")]
+    pub properties: Vec<String>,
     #[command(flatten)]
     pub theta: Theta,
 }

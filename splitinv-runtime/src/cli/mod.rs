@@ -83,9 +83,9 @@ impl Catalogue {
     fn dispatch<S: Selector>(&self, command: Command<S>) -> Result<Exit, Failure> {
         let (common, task) = match command {
             Command::List { json } => return run::list(&self.entries, json),
-            Command::Check { common } => (common, run::Task::Check),
+            Command::Check { common, goals } => (common, run::Task::Check(goals)),
             Command::Invariant { common, options } => (common, run::Task::Invariant(options)),
-            Command::Explore { common, deadlock } => (common, run::Task::Explore { deadlock }),
+            Command::Explore { common, goals } => (common, run::Task::Explore(goals)),
             Command::Export { common, options } => (common, run::Task::Export(options)),
         };
         run::run(self.find(common.protocol.name())?, &common.options, task)

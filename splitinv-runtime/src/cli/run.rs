@@ -7,16 +7,16 @@ use serde_json::json;
 use splitinv_ir::Spec;
 
 use super::Entry;
-use super::args::{Export, Options, Theta};
+use super::args::{Export, Goals, Options, Theta};
 use super::output::{self, Destination};
 use super::terminal::Terminal;
 use crate::budget::Limits;
-use crate::check::{self, Means, Members, Settings, Target, Verdict};
-use crate::checker::NoAbstraction;
+use crate::check::{self, Means, Members, Request, Settings, Target, Verdict};
+use crate::checker::{NoAbstraction, goal_named};
 use crate::export::{self, Format};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
-use crate::report::Text;
+use crate::report::{Text, counted};
 use crate::topology;
 
 #[derive(Clone, Copy, Debug)]
@@ -46,10 +46,22 @@ impl Failure {
 }
 
 pub(super) enum Task {
-    Check,
+    Check(Goals),
     Invariant(Theta),
-    Explore { deadlock: bool },
+    Explore(Goals),
     Export(Export),
+}
+
+impl Task {
+    fn request(&self, spec: &'static Spec) -> Result<Request, Failure> {
+        let (names, deadlock, fail_fast) = match self {
+            Self::Check(it) | Self::Explore(it) => (&it.properties[..], it.deadlock, it.fail_fast),
+            Self::Export(export) => (&export.properties[..], false, false),
+            Self::Invariant(_) => (&[][..], false, false),
+        };
+        let only = names.iter().map(|name| goal_named(spec, name).map_err(Failure::bad_input));
+        Ok(Request { only: only.collect::<Result<_, _>>()?, deadlock, fail_fast, on_failure: None })
+    }
 }
 
 pub(super) fn list(entries: &[Entry], as_json: bool) -> Result<Exit, Failure> {
@@ -112,30 +124,49 @@ pub(super) fn run(entry: &Entry, options: &Options, task: Task) -> Result<Exit, 
     }
     let limits =
         Limits { timeout: options.timeout, max_memory: options.max_memory, ..Limits::default() };
-    let mut settings =
-        Settings { symmetry: !options.no_symmetry, threads: options.threads, limits };
+    let mut settings = Settings {
+        symmetry: !options.no_symmetry,
+        threads: options.threads,
+        limits,
+        request: task.request(entry.spec)?,
+    };
     let terminal = Terminal::attach(&mut settings.limits);
     let (context, mut node) = (settings.start(), None);
     let findings = match task {
-        Task::Check => target.check(Means::Any, &context),
+        Task::Check(_) => target.check(Means::Any, &context),
         Task::Invariant(theta) => {
             node = theta.resolve(&target)?;
             check::invariant(target, theta.is_abstract, &context)
         }
-        Task::Explore { deadlock } => {
-            check::explore(one_network(&target, "`explore`")?, deadlock, &context)
-        }
+        Task::Explore(_) => check::explore(one_network(&target, "`explore`")?, &context),
         Task::Export(export) => return export.run(&target, options, &context, terminal),
     };
     drop(terminal);
 
-    findings.warnings.iter().for_each(|warning| output::note("warning", warning));
+    if options.verbose {
+        findings.methods().for_each(|method| output::note("note", &method.to_string()));
+    }
+    findings.warning_texts().iter().for_each(|warning| output::note("warning", warning));
     if options.json {
         output::print(&format_args!("{:#}\n", findings.json(entry.name, node)))?;
     } else {
         output::print(&Text { findings: &findings, protocol: entry.name, node })?;
     }
+    options.allow(findings.warnings.len())?;
     Ok(findings.verdict().into())
+}
+
+impl Options {
+    /// Refuses this many warnings, if there are any and they are denied.
+    fn allow(&self, warnings: usize) -> Result<(), Failure> {
+        if self.deny_warnings && warnings > 0 {
+            let warnings = counted(warnings as u64, "warning");
+            return Err(Failure::bad_input(format!(
+                "--deny-warnings refuses the {warnings} above"
+            )));
+        }
+        Ok(())
+    }
 }
 
 fn one_network<'a>(target: &'a Target, what: &str) -> Result<&'a Arc<Wiring>, Failure> {
@@ -204,6 +235,7 @@ impl Export {
             Failure(error.verdict().map_or(Exit::BadInput, Exit::from), error.to_string())
         })?;
         exported.warnings.iter().for_each(|warning| output::note("warning", warning));
+        options.allow(exported.warnings.len())?;
         match destination {
             Some(destination) => destination.write(&exported.text)?,
             None => output::print(&exported.text)?,

@@ -20,8 +20,8 @@ const ACTION: &str = "mbt::actionTaken";
 const PICKS: &str = "mbt::nondetPicks";
 
 pub(super) fn trace(target: &Target, context: &Context) -> Result<Export, ExportError> {
-    let mut findings = target.check(Means::Any, context);
-    let mut warnings = std::mem::take(&mut findings.warnings);
+    let findings = target.check(Means::Any, context);
+    let mut warnings = findings.warning_texts();
     let run = *findings.runs().first().ok_or_else(|| no_trace(&findings))?;
     let (wiring, region) = (&run.initial.wiring, region(run)?);
     let is_witness = findings.is_sometimes(run.goal);

@@ -22,7 +22,7 @@ impl Findings {
             "nodes": wiring.map(|wiring| wiring.node_count()),
             "links": wiring.map(|wiring| wiring.link_count()),
             "properties": self.conclusions.iter().map(|(goal, conclusion)| self.property_json(*goal, conclusion)).collect::<Value>(),
-            "warnings": self.warnings,
+            "warnings": self.warning_texts(),
         });
         let figures = match &self.figures {
             Figures::Check(_) => json!({}),
@@ -32,7 +32,8 @@ impl Findings {
                 json!({ "states": explored.map(|it| it.0), "deadlocks": explored.map(|it| it.1), "states_seen": states })
             }
         };
-        joined([common, figures])
+        let bound = wiring.is_none().then(|| json!({ "largest": self.target.largest() }));
+        joined([common].into_iter().chain(bound).chain([figures]))
     }
 
     fn property_json(&self, goal: Goal, conclusion: &Conclusion) -> Value {
@@ -40,7 +41,7 @@ impl Findings {
         match conclusion {
             Conclusion::Excluded(_, phrases) => auxiliary = phrases,
             Conclusion::Met(run) => trace = Some(run_json(run)),
-            Conclusion::Open(why) => reason = Some(why),
+            Conclusion::Open(why) => reason = Some(why.to_string()),
         }
         json!({
             "name": goal.name(self.spec()),
@@ -49,6 +50,7 @@ impl Findings {
             "trace": trace,
             "reason": reason,
             "auxiliary": auxiliary,
+            "vacuous": self.is_vacuous(goal),
         })
     }
 

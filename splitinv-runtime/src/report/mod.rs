@@ -1,15 +1,19 @@
 //! Results: typed for programs, as text for people, and as JSON.
 
+mod effort;
 mod invariant;
 mod json;
+mod reason;
 mod stop;
 mod text;
 mod trace;
 
 use std::fmt;
+use std::io::Write;
 use std::marker::PhantomData;
 use std::time::Duration;
 
+pub use effort::MethodReport;
 pub use invariant::{LocalState, SplitInvariant};
 pub use stop::Stop;
 pub(crate) use text::{Text, counted, grouped};
@@ -24,12 +28,21 @@ use crate::split::solution::TransitionGraph;
 #[must_use = "look at the verdict, or call `assert_holds`"]
 pub struct Report<P> {
     findings: Findings,
+    /// The words for each warning, and for each goal that is open, as callers borrow them.
+    warnings: Vec<String>,
+    reasons: Vec<Option<String>>,
+    denies_warnings: bool,
     protocol: PhantomData<fn() -> P>,
 }
 
 impl<P> Report<P> {
-    pub(crate) fn new(findings: Findings) -> Self {
-        Self { findings, protocol: PhantomData }
+    pub(crate) fn new(findings: Findings, denies_warnings: bool) -> Self {
+        let reasons = findings.conclusions.iter().map(|(_, conclusion)| match conclusion {
+            Conclusion::Open(reason) => Some(reason.to_string()),
+            _ => None,
+        });
+        let (reasons, warnings) = (reasons.collect(), findings.warning_texts());
+        Self { findings, warnings, reasons, denies_warnings, protocol: PhantomData }
     }
 
     /// `Fails` if any property does, else `Unknown` if any is, else `Holds`.
@@ -37,23 +50,29 @@ impl<P> Report<P> {
         self.findings.verdict()
     }
 
-    /// For tests.
+    /// For tests. It prints each warning to standard error, past the test harness's capture.
     ///
     /// # Panics
-    /// With the readable report, unless every property holds. So it panics on `Unknown` too.
+    /// With the readable report, unless every property holds. So it panics on `Unknown` too, and
+    /// after [`deny_warnings`](crate::Checker::deny_warnings) on any warning.
     #[track_caller]
     pub fn assert_holds(&self) {
         assert!(self.verdict() == Verdict::Holds, "{self}");
+        assert!(!self.denies_warnings || self.warnings.is_empty(), "warnings are denied\n{self}");
+        let caller = std::panic::Location::caller();
+        for warning in &self.warnings {
+            // The harness captures `eprintln!`, and shows nothing of a test that passes.
+            let _ = writeln!(std::io::stderr(), "warning: {warning}\n  --> {caller}");
+        }
     }
 
-    /// The properties in the order written, and then `no_fault`.
+    /// The properties in the order written, then `no_fault`, and then `no_deadlock`.
     pub fn properties(&self) -> impl ExactSizeIterator<Item = PropertyReport<'_, P>> {
-        let findings = &self.findings;
-        findings.conclusions.iter().map(move |(goal, conclusion)| PropertyReport {
-            findings,
-            goal: *goal,
-            conclusion,
-            protocol: PhantomData,
+        self.findings.conclusions.iter().zip(&self.reasons).map(|((goal, _), reason)| {
+            PropertyReport {
+                reason: reason.as_deref(),
+                ..PropertyReport::new(&self.findings, *goal)
+            }
         })
     }
 
@@ -64,7 +83,18 @@ impl<P> Report<P> {
 
     /// Signs of a mistake in the model or the network, such as a rule that can never fire.
     pub fn warnings(&self) -> &[String] {
-        &self.findings.warnings
+        &self.warnings
+    }
+
+    /// For a family that `requires` or a type bounds: the most nodes of any member. A proof says
+    /// nothing of larger networks.
+    pub fn largest(&self) -> Option<usize> {
+        self.findings.target.largest().map(|nodes| nodes as usize)
+    }
+
+    /// What each method tried and why it stopped, as `--verbose` prints it.
+    pub fn methods(&self) -> impl ExactSizeIterator<Item = MethodReport<'_>> {
+        self.findings.methods()
     }
 
     /// From a finished `explore`: the reachable global states.
@@ -157,10 +187,17 @@ pub struct PropertyReport<'a, P> {
     findings: &'a Findings,
     goal: Goal,
     conclusion: &'a Conclusion,
+    reason: Option<&'a str>,
     protocol: PhantomData<fn() -> P>,
 }
 
 impl<'a, P> PropertyReport<'a, P> {
+    /// For a goal that is decided.
+    pub(crate) fn new(findings: &'a Findings, goal: Goal) -> Self {
+        let conclusion = findings.conclusion(goal).expect("the goal was asked for");
+        Self { findings, goal, conclusion, reason: None, protocol: PhantomData }
+    }
+
     /// The property's name.
     pub fn name(&self) -> &'static str {
         self.goal.name(self.findings.spec())
@@ -178,10 +215,12 @@ impl<'a, P> PropertyReport<'a, P> {
 
     /// Why it is unknown, and what to try.
     pub fn reason(&self) -> Option<&'a str> {
-        match self.conclusion {
-            Conclusion::Open(reason) => Some(reason),
-            _ => None,
-        }
+        self.reason
+    }
+
+    /// Whether the network has no nodes that the property could speak of, so that it tests nothing.
+    pub fn is_vacuous(&self) -> bool {
+        self.findings.is_vacuous(self.goal)
     }
 
     /// The auxiliary state of a proof by refinement, a phrase for each part.

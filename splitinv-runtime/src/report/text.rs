@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::check::{Conclusion, Figures, Findings, Method, Target, Thetas};
+use crate::check::{Conclusion, Figures, Findings, Thetas};
 use crate::global::{Goal, Location, Run};
 use crate::protocol::NodeId;
 use crate::split::sites::SiteId;
@@ -99,46 +99,6 @@ impl Display for Text<'_> {
             }
             _ => Ok(()),
         })
-    }
-}
-
-impl Target {
-    /// Such as "5 nodes, 5 links".
-    pub fn size(&self) -> String {
-        let Some(wiring) = self.wiring() else { return "every size".to_owned() };
-        let nodes = counted(wiring.node_count().into(), "node");
-        format!("{nodes}, {}", counted(wiring.link_count(), "link"))
-    }
-}
-
-impl Findings {
-    /// How a goal was decided, or why it was not.
-    pub fn explain(&self, goal: Goal, conclusion: &Conclusion) -> String {
-        let (is_sometimes, is_family) = (self.is_sometimes(goal), self.target.wiring().is_none());
-        match conclusion {
-            Conclusion::Open(reason) => reason.clone(),
-            Conclusion::Met(run) => {
-                let member = if is_family {
-                    format!(" on {}", run.initial.wiring.title)
-                } else {
-                    String::new()
-                };
-                format!(
-                    "{} in {}{member}",
-                    if is_sometimes { "reached" } else { "broken" },
-                    counted(run.steps.len() as u64, "step")
-                )
-            }
-            Conclusion::Excluded(method, auxiliary) => {
-                let method = match method {
-                    Method::Split => "the split invariant".to_owned(),
-                    Method::Abstraction => "an abstract split invariant".to_owned(),
-                    Method::Refinement => format!("refinement: {}", auxiliary.join("; ")),
-                    Method::Search => "a search of all reachable states".to_owned(),
-                };
-                format!("{}by {method}", if is_sometimes { "unreachable, " } else { "" })
-            }
-        }
     }
 }
 

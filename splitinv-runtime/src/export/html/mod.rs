@@ -36,7 +36,7 @@ pub(super) fn page(target: &Target, context: &Context) -> Result<Export, ExportE
         "size": target.size(),
         "verdict": findings.verdict().to_string(),
         "properties": properties.collect::<Value>(),
-        "warnings": findings.warnings,
+        "warnings": findings.warning_texts(),
         "traces": traces.collect::<Value>(),
         "structure": classes::describe(target, context),
     });
@@ -50,7 +50,7 @@ pub(super) fn page(target: &Target, context: &Context) -> Result<Export, ExportE
             )
         })
         .collect();
-    Ok(Export { text: document(&facts), warnings: [findings.warnings, undecided].concat() })
+    Ok(Export { text: document(&facts), warnings: [findings.warning_texts(), undecided].concat() })
 }
 
 fn property(findings: &Findings, goal: Goal, conclusion: &Conclusion) -> Value {

@@ -40,7 +40,7 @@ pub(super) fn certificate(wiring: &Arc<Wiring>, context: &Context) -> Result<Exp
         Obligations::define(&roles, &mut out)?.state(&proof.goals)?;
         out.line("(pop 1)")?;
     }
-    Ok(Export { text: out.finish(), warnings: findings.warnings })
+    Ok(Export { text: out.finish(), warnings: findings.warning_texts() })
 }
 
 /// The proofs, if they cover every invariant. An undecided `sometimes` stands in nobody's way.

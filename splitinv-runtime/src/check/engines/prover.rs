@@ -8,9 +8,10 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use splitinv_ir::{KindId, RuleId};
 
-use super::{Conclusion, Context, Proof};
 use crate::budget::Halt;
 use crate::budget::meter::Turn;
+use crate::check::invariant::dead_in_all;
+use crate::check::{Conclusion, Context, Proof};
 use crate::global::Goal;
 use crate::protocol::NodeId;
 use crate::split::abstraction::{Cap, Merged};
@@ -30,7 +31,7 @@ struct Attempt {
     auxiliary: Auxiliary,
 }
 
-pub(super) struct Prover {
+pub(in crate::check) struct Prover {
     /// The exact network, or a family's abstract one.
     base: Scope,
     merged: BTreeMap<u32, Scope>,
@@ -49,6 +50,9 @@ pub(super) struct Prover {
     pub suspects: BTreeMap<Goal, Vec<NodeId>>,
     pub dead_rules: Option<Vec<(KindId, RuleId)>>,
     pub proofs: Vec<Proof>,
+    /// What made a plain attempt, or a refined one, give up.
+    pub plain_halt: Option<Halt>,
+    pub refined_halt: Option<Halt>,
 }
 
 impl Prover {
@@ -91,15 +95,21 @@ impl Prover {
             conclusions,
             suspects,
             dead_rules: None,
+            plain_halt: None,
+            refined_halt: None,
             last_plain_turn: Turn(0),
             proofs,
         }
     }
 
-    /// Whether longer turns could still prove something.
-    pub fn has_more(&self, refines: bool) -> bool {
+    /// Whether a plain attempt is left to make.
+    pub fn has_plain(&self) -> bool {
         !self.plain.is_empty()
-            || (refines && (!self.refined.is_empty() || self.finished.len() > self.climbed.len()))
+    }
+
+    /// Whether a refined attempt is left to make.
+    pub fn has_refined(&self) -> bool {
+        !self.refined.is_empty() || self.finished.len() > self.climbed.len()
     }
 
     fn unproved(&self, open: &[Goal]) -> Vec<Goal> {
@@ -193,7 +203,13 @@ impl Prover {
         let goals = self.unproved(open);
         match if goals.is_empty() { Ok(()) } else { self.solve(attempt, &goals, turn, context) } {
             Err(stop) if stop.is_final() => Err(stop),
-            result => Ok(result != Err(Halt::TurnOver)),
+            Err(Halt::TurnOver) => Ok(false),
+            result => {
+                let is_plain = attempt.auxiliary.is_empty();
+                let halt = if is_plain { &mut self.plain_halt } else { &mut self.refined_halt };
+                *halt = result.err().or(*halt);
+                Ok(true)
+            }
         }
     }
 
@@ -243,8 +259,8 @@ impl Prover {
                         );
                     }
                 }
-                Err(stop) if stop.is_final() || result.is_ok() => result = Err(stop),
-                Err(_) => {}
+                Err(halt) if halt.is_final() => return Err(halt),
+                Err(halt) => result = result.and(Err(halt)),
             }
         }
         if self.keeps_proofs && !proved.is_empty() {
@@ -275,7 +291,7 @@ fn is_saturated(scope: &Scope) -> bool {
 }
 
 /// Provers that between them cover what is checked: each must prove a goal.
-pub(super) struct Panel(pub Vec<Prover>);
+pub(in crate::check) struct Panel(pub Vec<Prover>);
 
 impl Panel {
     pub fn conclusion(&self, goal: Goal) -> Option<Conclusion> {
@@ -285,17 +301,14 @@ impl Panel {
     }
 
     pub fn dead_rules(&self) -> Vec<(KindId, RuleId)> {
-        super::invariant::dead_in_all(
-            self.0.iter().map(|prover| prover.dead_rules.clone().unwrap_or_default()),
-        )
+        dead_in_all(self.0.iter().map(|prover| prover.dead_rules.clone().unwrap_or_default()))
     }
 
-    /// Whether longer turns could still prove one of the goals.
-    pub fn has_more(&self, open: &[Goal], refines: bool) -> bool {
-        open.iter().any(|goal| {
-            self.0
-                .iter()
-                .all(|prover| prover.conclusions.contains_key(goal) || prover.has_more(refines))
+    /// Whether one of the goals could yet be proved, where `has_more` says which provers go on.
+    pub fn can_prove(&self, goals: &[Goal], has_more: fn(&Prover) -> bool) -> bool {
+        goals.iter().any(|goal| {
+            let mut behind = self.0.iter().filter(|it| !it.conclusions.contains_key(goal));
+            behind.clone().any(has_more) && behind.all(|it| it.has_plain() || it.has_refined())
         })
     }
 }

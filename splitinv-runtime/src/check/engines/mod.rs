@@ -1,0 +1,37 @@
+//! The methods of `check`.
+
+mod members;
+mod prover;
+mod regions;
+mod search;
+mod theta;
+mod walks;
+
+pub(super) use prover::Panel;
+pub(super) use search::search_takes;
+pub(super) use theta::theta_takes;
+
+use super::engine::Engine;
+use super::{Context, Means, Target};
+
+/// The engines for a target, in the order of their first turns. Making one must cost nothing: it
+/// sets itself up in its first turn.
+pub(super) fn all(target: &Target, means: Means, context: &Context) -> Vec<Box<dyn Engine>> {
+    let mut engines: Vec<Box<dyn Engine>> = Vec::new();
+    engines.push(Box::new(theta::Split::new(target, means, context)));
+    match target {
+        Target::Network(wiring) => {
+            engines.push(Box::new(regions::Regions::new(wiring)));
+            if means != Means::Brief {
+                engines.push(Box::new(theta::Refinement::default()));
+            }
+            engines.push(Box::new(search::Search::new(wiring)));
+            engines.push(Box::new(walks::Walks::new(wiring)));
+        }
+        Target::Family(members) => {
+            engines.push(Box::new(members::EachMember::new(*members)));
+            engines.push(Box::new(theta::Refinement::default()));
+        }
+    }
+    engines
+}

@@ -1,0 +1,194 @@
+//! Proofs by a split invariant: first plain or abstract, then with auxiliary state.
+//!
+//! On a lock with one shared flag, plain θ lets two workers both be inside, as each one's θ holds
+//! "I am inside and the flag is taken". [`Split`] notes those two as suspects and is done.
+//! [`Refinement`] then adds "who last changed the flag", and that θ excludes the pair.
+
+use std::sync::Arc;
+
+use super::prover::{Panel, Prover};
+use crate::budget::Halt;
+use crate::budget::meter::Turn;
+use crate::check::board::Board;
+use crate::check::engine::{Engine, Outlook};
+use crate::check::schedule::{FIRST_TURN, turn_of, unless_final};
+use crate::check::{Context, Means, Question, Target, Technique};
+use crate::global::Goal;
+use crate::network::Wiring;
+use crate::split::abstraction::strata;
+use crate::split::refine::Sample;
+use crate::split::solution::Scope;
+use crate::split::symmetry::{Quotient, Reduction};
+use crate::topology::Family;
+
+/// A regular topology with more nodes than this is tried as a member of its family before it is built.
+const MOST_NODES_BUILT_FIRST: u32 = 1 << 22;
+
+/// Whether a θ can exclude such a goal.
+pub(in crate::check) fn theta_takes(question: Question) -> bool {
+    match question {
+        Question::Local(_) | Question::Fault => true,
+        Question::Global(_) | Question::Liveness(_) | Question::Deadlock => false,
+    }
+}
+
+/// θ without auxiliary state.
+pub(super) struct Split {
+    /// What has yet to be turned into a panel of provers.
+    family: Option<Family>,
+    network: Option<Arc<Wiring>>,
+    is_started: bool,
+}
+
+impl Split {
+    pub fn new(target: &Target, means: Means, context: &Context) -> Self {
+        let family = match target {
+            Target::Family(members) => Some(members.family),
+            Target::Network(wiring) => {
+                let size = u64::from(wiring.node_count()).max(wiring.link_count());
+                let is_huge =
+                    size > MOST_NODES_BUILT_FIRST.into() && wiring.symmetric_orbits().is_none();
+                let regular = wiring.graph().and_then(|graph| graph.regular());
+                let applies = is_huge && context.symmetry && means == Means::Any;
+                regular.filter(|_| applies).map(|regular| regular.family())
+            }
+        };
+        Self { family, network: target.wiring().cloned(), is_started: false }
+    }
+
+    fn build(&mut self, turn: Turn, board: &mut Board, context: &Context) -> Result<(), Halt> {
+        if !std::mem::replace(&mut self.is_started, true) {
+            board.panels.clear();
+        }
+        if let Some(family) = self.family.take() {
+            let prover = |sites| Prover::new(Scope::Stratum(Arc::new(sites)), false);
+            let strata = strata(board.findings.spec(), family, &context.budget);
+            let strata = if self.network.is_some() { unless_final(strata)? } else { Some(strata?) };
+            board.panels.extend(strata.map(|it| Panel(it.into_iter().map(prover).collect())));
+        }
+        if let Some(wiring) =
+            self.network.take_if(|_| board.panels.is_empty() || turn >= turn_of(2))
+        {
+            let keeps_proofs = board.means == Means::Certifiable;
+            let reduction = match (context.symmetry, keeps_proofs) {
+                (false, _) => Reduction::None,
+                (true, false) => Reduction::Known,
+                (true, true) => Reduction::Coarsest,
+            };
+            let quotient = Quotient::new(&wiring, reduction, &context.budget)?;
+            board
+                .panels
+                .push(Panel(vec![Prover::new(Scope::Exact(Arc::new(quotient)), keeps_proofs)]));
+        }
+        Ok(())
+    }
+}
+
+impl Engine for Split {
+    fn technique(&self) -> Technique {
+        Technique::Split
+    }
+
+    fn takes(&self, question: Question) -> bool {
+        theta_takes(question)
+    }
+
+    fn advance(
+        &mut self,
+        goals: &[Goal],
+        turn: Turn,
+        board: &mut Board,
+        context: &Context,
+    ) -> Result<Outlook, Halt> {
+        self.build(turn, board, context)?;
+        // Most checks end here, so the first turn is a long one.
+        let turn = if board.means == Means::Brief { turn } else { turn.max(turn_of(2)) };
+        each_prover(goals, board, |prover, goals| prover.try_plain(goals, turn, context))?;
+        let goals = board.still_open(goals);
+        if self.network.is_some()
+            || board.panels.iter().any(|it| it.can_prove(&goals, Prover::has_plain))
+        {
+            return Ok(outlook(&goals, board));
+        }
+        provers(board).find_map(|prover| prover.plain_halt).map_or(Ok(Outlook::Done), Err)
+    }
+}
+
+/// θ with auxiliary state, chosen from the bad cases of plain θ and from a few random runs.
+#[derive(Default)]
+pub(super) struct Refinement {
+    sample: Option<Sample>,
+}
+
+impl Engine for Refinement {
+    fn technique(&self) -> Technique {
+        Technique::Refinement
+    }
+
+    fn takes(&self, question: Question) -> bool {
+        theta_takes(question)
+    }
+
+    fn advance(
+        &mut self,
+        goals: &[Goal],
+        turn: Turn,
+        board: &mut Board,
+        context: &Context,
+    ) -> Result<Outlook, Halt> {
+        if provers(board).any(Prover::has_refined) {
+            let sample = self.sample.get_or_insert_with(|| sample(goals, board, context));
+            each_prover(goals, board, |prover, goals| {
+                prover.try_refined(goals, sample, FIRST_TURN, turn, context)
+            })?;
+        }
+        let goals = board.still_open(goals);
+        if board.panels.iter().any(|panel| panel.can_prove(&goals, Prover::has_refined)) {
+            return Ok(outlook(&goals, board));
+        }
+        // A plain θ that finishes later gives refinement a new start.
+        let halt = provers(board).find_map(|prover| prover.refined_halt);
+        halt.filter(|_| !provers(board).any(Prover::has_plain)).map_or(Ok(Outlook::Waiting), Err)
+    }
+}
+
+fn sample(goals: &[Goal], board: &Board, context: &Context) -> Sample {
+    match &board.findings.target {
+        Target::Network(wiring) => {
+            let seeds: Vec<_> = goals.iter().flat_map(|&goal| board.seeds(wiring, goal)).collect();
+            Sample::take(wiring, &seeds, &context.budget)
+        }
+        Target::Family(members) => members
+            .typical()
+            .map(|member| Sample::take(&member, &[], &context.budget))
+            .unwrap_or_default(),
+    }
+}
+
+fn provers(board: &Board) -> impl Iterator<Item = &Prover> {
+    board.panels.iter().flat_map(|panel| &panel.0)
+}
+
+/// Lets each prover work, and records what each panel has proved, even if a prover halts.
+fn each_prover(
+    goals: &[Goal],
+    board: &mut Board,
+    mut work: impl FnMut(&mut Prover, &[Goal]) -> Result<(), Halt>,
+) -> Result<(), Halt> {
+    (0..board.panels.len()).try_for_each(|at| {
+        let goals = board.still_open(goals);
+        let result = board.panels[at].0.iter_mut().try_for_each(|prover| work(prover, &goals));
+        for goal in goals {
+            if let Some(conclusion) = board.panels[at].conclusion(goal) {
+                board.conclude(goal, conclusion);
+            }
+        }
+        result
+    })
+}
+
+/// A `sometimes` that no proof has refuted yet is far likelier to be reached.
+fn outlook(goals: &[Goal], board: &Board) -> Outlook {
+    let wants_runs = goals.iter().all(|&goal| board.findings.is_sometimes(goal));
+    if wants_runs { Outlook::Stalled } else { Outlook::Steady }
+}
