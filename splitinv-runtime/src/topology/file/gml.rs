@@ -2,9 +2,12 @@
 
 use super::MAX_DEPTH;
 use super::problem::{Flaw, Line, Problem};
-use super::sketch::Sketch;
+use super::sketch::{Sketch, is_integer};
 use super::text::Cursor;
 use crate::topology::error::Excerpt;
+
+/// How far the end of an unquoted name is looked for, in bytes.
+const LONGEST_NAME: usize = 256;
 
 /// Whether `graph [` comes first, after a few entries such as `Creator "yEd"` at most.
 pub(super) fn is_gml(text: &str) -> bool {
@@ -29,8 +32,6 @@ pub(super) fn read(text: &str, sketch: &mut Sketch) -> Result<(), Flaw> {
                 return Err(Problem::SecondGraph.at(entry.line));
             }
             graph(file.inner(&entry)?, sketch)?;
-        } else if entry.opens("node") || entry.opens("edge") {
-            return Err(expected("`graph [` around every node and edge", entry.key, entry.line));
         } else {
             file.skip(&entry)?;
         }
@@ -43,6 +44,7 @@ pub(super) fn read(text: &str, sketch: &mut Sketch) -> Result<(), Flaw> {
 
 fn graph(mut list: List, sketch: &mut Sketch) -> Result<(), Flaw> {
     while let Some(entry) = list.entry()? {
+        sketch.meter.step(1)?;
         if entry.opens("node") {
             let [id] = list.inner(&entry)?.values("node", ["id"])?;
             sketch.declare(id, entry.line)?;
@@ -89,13 +91,37 @@ impl<'a> List<'_, 'a> {
             _ if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {}
             _ => return Err(expected("a key, such as `node` or `edge`", key, line)),
         }
+        let before = self.cursor.rest;
         let value = match self.token()? {
             ("", _) => return Err(Problem::CutShort("a value").at(line)),
             ("]", line) => return Err(expected("a value", "]", line)),
             ("[", _) => None,
-            (value, _) => Some(value.trim_matches('"')),
+            (value, _) if value.starts_with('"') => Some(value.trim_matches('"')),
+            (value, _) => Some(
+                self.bare(value, &before[before.len() - self.cursor.rest.len() - value.len()..]),
+            ),
         };
         Ok(Some(Entry { key, value, line }))
+    }
+
+    /// The value that starts with the unquoted `word`, with which `text` starts too.
+    fn bare(&mut self, word: &'a str, text: &'a str) -> &'a str {
+        // `+7` and `007` are the integer 7.
+        let digits = word.strip_prefix('+').unwrap_or(word);
+        if is_integer(digits) {
+            return &digits[digits.find(|digit| digit != '0').unwrap_or(digits.len() - 1)..];
+        }
+        // Gephi writes `id Jean Valjean`, with no quotes and alone on its line.
+        let rest = &self.cursor.rest[..self.cursor.rest.floor_char_boundary(LONGEST_NAME)];
+        let Some((rest, _)) = rest.split_once('\n') else { return word };
+        let is_key = |word| ["id", "label", "source", "target", "value", "weight"].contains(&word);
+        if word.parse::<f64>().is_ok()
+            || rest.contains(['[', ']', '"', '#'])
+            || rest.split_whitespace().any(is_key)
+        {
+            return word;
+        }
+        text[..word.len() + self.cursor.take(rest.len()).len()].trim_end()
     }
 
     fn inner(&mut self, entry: &Entry) -> Result<List<'_, 'a>, Flaw> {
@@ -107,7 +133,10 @@ impl<'a> List<'_, 'a> {
 
     /// Passes over the entry's list, if it has one.
     fn skip(&mut self, entry: &Entry) -> Result<(), Flaw> {
-        if entry.value.is_none() {
+        if entry.opens("node") || entry.opens("edge") {
+            let expected_here = "the file's one `graph [` around every node and edge";
+            return Err(expected(expected_here, entry.key, entry.line));
+        } else if entry.value.is_none() {
             let mut inner = self.inner(entry)?;
             while let Some(entry) = inner.entry()? {
                 inner.skip(&entry)?;

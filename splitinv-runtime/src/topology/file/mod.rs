@@ -1,8 +1,10 @@
 //! Graph files: bytes become text, a reader for the format fills a [`Sketch`], and the sketch
 //! becomes a graph.
 
+mod bytes;
 mod dot;
 mod edge_list;
+mod foreign;
 mod gml;
 mod graphml;
 mod problem;
@@ -12,12 +14,8 @@ mod tests;
 mod text;
 
 use std::fmt;
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-use hashbrown::HashSet;
 
 pub(super) use problem::FileError;
 
@@ -26,11 +24,12 @@ use super::graph::Edge;
 use super::listed::Listed;
 use super::{Graph, TopologyError};
 use crate::NodeId;
-use crate::budget::Budget;
+use crate::budget::meter::{Meter, Turn};
+use crate::budget::{Budget, Halt};
 use problem::{Flaw, Line, Problem};
-use sketch::Sketch;
+use sketch::{Earlier, Sketch};
 
-const MAX_BYTES: u64 = 1 << 30;
+const MAX_BYTES: usize = 1 << 30;
 /// The deepest nesting of DOT subgraphs, GML lists and XML elements.
 const MAX_DEPTH: usize = 200;
 
@@ -39,18 +38,21 @@ pub(super) struct GraphFile {
     path: PathBuf,
     names: Arc<[Box<str>]>,
     edges: Vec<Edge>,
+    /// For each edge.
+    earlier: Vec<Earlier>,
     warnings: Vec<String>,
 }
 
 impl GraphFile {
     pub(super) fn read(path: &Path, budget: &Budget) -> Result<Self, TopologyError> {
-        budget.check().map_err(|halt| TopologyError::halted(path.display(), halt))?;
-        let bytes = bytes(path).map_err(|problem| problem.in_file(path, None))?;
-        Self::parse(path, bytes)
+        let mut meter = meter(budget);
+        let bytes = bytes::read(path, &mut meter).map_err(|problem| problem.in_file(path, None))?;
+        Self::parse(path, bytes, meter)
     }
 
-    fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self, TopologyError> {
-        let mut sketch = Sketch::default();
+    /// The meter already counts the bytes.
+    fn parse(path: &Path, bytes: Vec<u8>, meter: Meter) -> Result<Self, TopologyError> {
+        let mut sketch = Sketch::new(meter);
         fill(&mut sketch, path, bytes)
             .map_err(|Flaw { line, problem }| problem.in_file(path, Some(line)))?;
         let warnings = sketch
@@ -58,24 +60,24 @@ impl GraphFile {
             .iter()
             .map(|(Line(line), doubt)| format!("{}, line {line}: {doubt}", path.display()));
         let warnings = warnings.collect();
-        let (names, edges) = sketch.numbered();
-        Ok(Self { path: path.into(), names, edges, warnings })
+        let halted = |halt| TopologyError::halted(path.display(), halt);
+        let earlier = sketch.repeats().map_err(halted)?;
+        let names = sketch.number().map_err(halted)?;
+        Ok(Self { path: path.into(), names, edges: sketch.edges, earlier, warnings })
     }
 
     pub(super) fn graph(
         &self,
         undirected: &dyn Fn(NodeId, NodeId) -> bool,
     ) -> (Graph, Vec<String>) {
-        let (mut edges, mut repeats, mut loops) = (Vec::new(), Dropped::NONE, Dropped::NONE);
-        let mut seen = HashSet::with_capacity(self.edges.len());
-        for &(from, to) in &self.edges {
-            let key = if to < from && undirected(from, to) { (to, from) } else { (from, to) };
-            if from == to {
-                loops.add((from, to));
-            } else if seen.insert(key) {
-                edges.push((from, to));
-            } else {
-                repeats.add((from, to));
+        let mut edges = Vec::with_capacity(self.edges.len());
+        let (mut repeats, mut loops) = (Dropped::NONE, Dropped::NONE);
+        for (&(from, to), earlier) in self.edges.iter().zip(&self.earlier) {
+            match earlier {
+                _ if from == to => loops.add((from, to)),
+                Earlier::Same => repeats.add((from, to)),
+                Earlier::Reverse if undirected(from, to) => repeats.add((from, to)),
+                Earlier::Reverse | Earlier::Neither => edges.push((from, to)),
             }
         }
 
@@ -114,22 +116,18 @@ impl Dropped {
     }
 }
 
-fn bytes(path: &Path) -> Result<Vec<u8>, Problem> {
-    let unreadable = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => Problem::Missing,
-        _ => Problem::Unreadable(error.to_string()),
-    };
-    let metadata = path.metadata().map_err(unreadable)?;
-    if metadata.is_dir() {
-        return Err(Problem::Directory);
-    } else if metadata.len() > MAX_BYTES {
-        return Err(Problem::TooLong);
+fn meter(budget: &Budget) -> Meter {
+    Meter::new(budget, "reading the graph file", Turn::UNLIMITED)
+}
+
+/// Makes room for `more` items within the budget. It grows by a quarter, to waste little of that.
+fn reserve<T>(meter: &mut Meter, items: &mut Vec<T>, more: usize) -> Result<(), Halt> {
+    if items.capacity() - items.len() < more {
+        let capacity = (items.len() + more).max(items.len() + items.len() / 4);
+        meter.claim(((capacity - items.capacity()) * size_of::<T>()) as u64)?;
+        items.reserve_exact(capacity - items.len());
     }
-    // A pipe does not know its length, so the limit also applies while reading.
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    let file = File::open(path).map_err(unreadable)?;
-    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() as u64 > MAX_BYTES { Err(Problem::TooLong) } else { Ok(bytes) }
+    Ok(())
 }
 
 fn fill(sketch: &mut Sketch, path: &Path, bytes: Vec<u8>) -> Result<(), Flaw> {
@@ -137,45 +135,32 @@ fn fill(sketch: &mut Sketch, path: &Path, bytes: Vec<u8>) -> Result<(), Flaw> {
     if text.trim().is_empty() {
         return Err(Problem::Empty.at(Line::FIRST));
     }
-    match Format::of(path, &text).map_err(|problem| problem.at(Line::FIRST))? {
-        Format::EdgeList => edge_list::read(&text, sketch)?,
-        Format::Dot => dot::read(&text, sketch)?,
-        Format::GraphMl => graphml::read(&text, sketch)?,
-        Format::Gml => gml::read(&text, sketch)?,
-    }
+    reader(path, &text).map_err(|problem| problem.at(Line::FIRST))?(&text, sketch)?;
+    sketch.meter.release(text.capacity() as u64);
     if sketch.node_count() == 0 { Err(Problem::Empty.at(Line::FIRST)) } else { Ok(()) }
 }
 
-enum Format {
-    EdgeList,
-    Dot,
-    GraphMl,
-    Gml,
-}
+type Reader = fn(&str, &mut Sketch) -> Result<(), Flaw>;
 
-impl Format {
-    /// The content decides. The extension only picks the reader that reports on a broken start.
-    fn of(path: &Path, text: &str) -> Result<Self, Problem> {
-        let start = text.trim_start();
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        if start.starts_with('<') {
-            Ok(Self::GraphMl)
-        } else if dot::is_dot(text) {
-            Ok(Self::Dot)
-        } else if gml::is_gml(text) {
-            Ok(Self::Gml)
-        } else if start.starts_with(['{', '[']) {
-            Err(Problem::OtherFormat("JSON"))
-        } else if start.get(..9).is_some_and(|word| word.eq_ignore_ascii_case("*vertices")) {
-            Err(Problem::OtherFormat("a Pajek network"))
-        } else {
-            match extension.to_str() {
-                Some("dot" | "gv") => Ok(Self::Dot),
-                Some("graphml" | "xml") => Ok(Self::GraphMl),
-                Some("gml") => Ok(Self::Gml),
-                Some("adjlist") => Err(Problem::OtherFormat("an adjacency list")),
-                _ => Ok(Self::EdgeList),
-            }
-        }
+/// The content decides. The extension only tells apart the formats that look like an edge list,
+/// and picks the reader that reports on a broken start.
+fn reader(path: &Path, text: &str) -> Result<Reader, Problem> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, it)| it);
+    if text.trim_start().starts_with('<') {
+        Ok(graphml::read)
+    } else if dot::is_dot(text) {
+        Ok(dot::read)
+    } else if gml::is_gml(text) {
+        Ok(gml::read)
+    } else if let Some(format) = foreign::of_text(text, extension) {
+        Err(Problem::Foreign(format))
+    } else {
+        Ok(match extension {
+            "dot" | "gv" => dot::read,
+            "graphml" | "xml" => graphml::read,
+            "gml" => gml::read,
+            _ => edge_list::read,
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::foreign::Foreign;
 use super::{MAX_BYTES, MAX_DEPTH};
 use crate::budget::Halt;
 use crate::topology::TopologyError;
@@ -55,6 +56,10 @@ pub(super) enum Problem {
     Unreadable(String),
     #[error("the file is longer than the limit of {} GiB", MAX_BYTES >> 30)]
     TooLong,
+    #[error("the file unpacks to more than the limit of {} GiB", MAX_BYTES >> 30)]
+    UnpacksTooLong,
+    #[error("the gzip data is damaged or cut short: {0}")]
+    Gzip(String),
     #[error("the graph has more nodes than the limit of {MAX_NODES}")]
     TooManyNodes,
     #[error("the graph has more edges than the limit of {MAX_EDGES}")]
@@ -69,8 +74,8 @@ pub(super) enum Problem {
     NotText,
     #[error("found the control character U+{0:04X}; remove it, or save the graph as UTF-8 text")]
     Control(u8),
-    #[error("this looks like {0}; save the graph as an edge list, DOT, GraphML or GML")]
-    OtherFormat(&'static str),
+    #[error(transparent)]
+    Foreign(Foreign),
 
     #[error("expected {expected}, but found `{found}`")]
     Expected { expected: &'static str, found: Excerpt },
@@ -84,6 +89,10 @@ pub(super) enum Problem {
     NeedsQuotes(Excerpt),
     #[error("the XML is broken: {0}")]
     Xml(String),
+    #[error("the entity `&{0};` is not expanded; write it out, as `xmllint --noent` does")]
+    Entity(Excerpt),
+    #[error("`<{0}>` puts a part of the graph in another file; keep the whole graph in this one")]
+    Elsewhere(Excerpt),
     #[error("a graph file cannot hold a hyperedge; wire links of three or more with the builder")]
     Hyperedge,
     #[error("this {element} needs exactly one `{attribute}`")]
@@ -98,6 +107,8 @@ pub(super) enum Problem {
          make it a comment with `#`"
     )]
     NotEdge { separator: &'static str, row: Excerpt },
+    #[error("`{0}` is a chain of edges; list one edge a row, or make it DOT with `digraph {{ }}`")]
+    Chain(Excerpt),
     #[error("a quotation does not end with its cell; close it, and double any `\"` inside it")]
     Quotes,
     #[error("`{0}` does not look like a node's name; if it is one, put it in double quotes")]
@@ -130,6 +141,13 @@ impl From<Halt> for Problem {
     }
 }
 
+impl From<Halt> for Flaw {
+    /// The line is not shown.
+    fn from(halt: Halt) -> Self {
+        Problem::Halted(halt).at(Line::FIRST)
+    }
+}
+
 impl Problem {
     pub(super) fn in_file(self, path: &Path, line: Option<Line>) -> TopologyError {
         match self {
@@ -154,10 +172,29 @@ pub(super) enum Doubt {
     Headings(usize, Excerpt),
     #[error("read `{0}` as an edge; if it is a heading, make it a comment with `#`")]
     FirstEdge(Excerpt),
+    #[error(
+        "only the first two columns are read as an edge, although `{0}` could be a node too; list \
+         one edge a row, under {HEADER}"
+    )]
+    ExtraColumns(Excerpt),
     #[error("only the first two columns are read as an edge; to choose others, add {HEADER}")]
-    ExtraColumns,
+    Uneven,
+    #[error(
+        "the header is a column short, so the first column is read as row numbers, as pandas and \
+         R write them; if it holds nodes, give the last column a heading"
+    )]
+    RowNumbers,
+    #[error(
+        "this row has more columns than the header, and the last are passed over; give each \
+         column a heading, and quote names that hold the separator"
+    )]
+    PastHeader,
+    #[error("skipped `{0}` as a comment; if it holds a node's name, put that in double quotes")]
+    Comment(Excerpt),
+    #[error("read `{0}` as a node; if it stands for a missing value, remove the row")]
+    MissingValue(Excerpt),
     #[error("read `{0}` as a node, although the other nodes are numbers")]
     AmongNumbers(Excerpt),
     #[error("read `{0}` and `{1}` as different nodes")]
-    Case(Excerpt, Excerpt),
+    Alike(Excerpt, Excerpt),
 }

@@ -1,37 +1,39 @@
 //! A file's bytes as text: the one place that knows about encodings and line endings.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::foreign;
 use super::problem::{Doubt, Flaw, Line, Problem};
 use super::sketch::Sketch;
+use crate::budget::Halt;
+use crate::budget::meter::Meter;
 
-/// The text, with no byte-order marks, and with every line ended by `\n`.
+/// The text in its composed form (NFC), with no byte-order marks, and with every line ended by
+/// `\n`. It takes the place of the bytes in the sketch's meter.
 pub(super) fn decode(bytes: Vec<u8>, sketch: &mut Sketch) -> Result<String, Flaw> {
-    if let Some(format) = packed(&bytes) {
-        return Err(Problem::OtherFormat(format).at(Line::FIRST));
+    if let Some(format) = foreign::of_bytes(&bytes) {
+        return Err(Problem::Foreign(format).at(Line::FIRST));
     }
-    let text = match utf16(&bytes) {
-        Some(encoding) => strictly(encoding, &bytes)?,
-        None => match String::from_utf8(bytes) {
-            Ok(text) => text,
-            Err(error) => match declared(error.as_bytes()) {
-                Some(encoding) => strictly(encoding, error.as_bytes())?,
-                None => legacy(error.as_bytes(), sketch),
-            },
-        },
+    let wide = utf16(&bytes);
+    let text = if wide.is_none() && str::from_utf8(&bytes).is_ok() {
+        String::from_utf8(bytes).expect("it was just found valid")
+    } else {
+        // A byte becomes three at most.
+        let most = 3 * bytes.len() as u64;
+        sketch.meter.claim(most)?;
+        let mut text = match wide.or_else(|| declared(&bytes)) {
+            Some(encoding) => strictly(encoding, &bytes)?,
+            None => legacy(&bytes, sketch),
+        };
+        text.shrink_to_fit();
+        sketch.meter.release(most + bytes.capacity() as u64 - text.capacity() as u64);
+        text
     };
-    let text = tidy(text);
+    let text = tidy(text, &mut sketch.meter)?;
     match text.bytes().position(|byte| byte < b' ' && !byte.is_ascii_whitespace()) {
         Some(at) => Err(Problem::Control(text.as_bytes()[at]).at(Line::FIRST.after(&text[..at]))),
         None => Ok(text),
-    }
-}
-
-fn packed(bytes: &[u8]) -> Option<&'static str> {
-    match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => Some("a workbook or an archive"),
-        [0x1f, 0x8b, ..] => Some("a compressed file"),
-        _ => None,
     }
 }
 
@@ -77,20 +79,37 @@ fn legacy(bytes: &[u8], sketch: &mut Sketch) -> String {
     text
 }
 
-fn tidy(mut text: String) -> String {
+fn tidy(mut text: String, meter: &mut Meter) -> Result<String, Halt> {
     // DOS ends a file with Ctrl-Z. Files that were joined have marks in the middle.
     text.truncate(text.trim_end_matches('\x1a').len());
-    let marks = [("\u{feff}", ""), ("\u{200b}", "")];
-    let breaks = ["\r\n", "\r", "\u{85}", "\u{2028}", "\u{2029}"].map(|ending| (ending, "\n"));
-    for (from, to) in marks.into_iter().chain(breaks) {
-        if text.contains(from) {
-            text = text.replace(from, to);
+    const MARKS: [char; 2] = ['\u{feff}', '\u{200b}'];
+    const BREAKS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
+    let is_tidy = match text.is_ascii() {
+        true => !text.contains('\r'),
+        false => !text.contains(MARKS) && !text.contains(BREAKS) && is_nfc(&text),
+    };
+    if is_tidy && (text.ends_with('\n') || text.len() < text.capacity()) {
+        text.extend((!text.ends_with('\n')).then_some('\n'));
+        return Ok(text);
+    }
+    let mut tidy = Vec::new();
+    super::reserve(meter, &mut tidy, text.len() + 1)?;
+    let mut before = ' ';
+    // `ü` is one character on most systems and two on some, and must name one node.
+    for c in text.chars().filter(|c| !MARKS.contains(c)).nfc() {
+        meter.step(1)?;
+        super::reserve(meter, &mut tidy, c.len_utf8() + 1)?;
+        match (std::mem::replace(&mut before, c), c) {
+            ('\r', '\n') => {}
+            _ if BREAKS.contains(&c) => tidy.push(b'\n'),
+            _ => tidy.extend(c.encode_utf8(&mut [0; 4]).as_bytes()),
         }
     }
-    if !text.ends_with('\n') {
-        text.push('\n');
+    if tidy.last() != Some(&b'\n') {
+        tidy.push(b'\n');
     }
-    text
+    meter.release(text.capacity() as u64);
+    Ok(String::from_utf8(tidy).expect("it is made of characters"))
 }
 
 /// The text that a reader has yet to read, and the line on which it starts.

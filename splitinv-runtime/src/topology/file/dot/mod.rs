@@ -7,12 +7,15 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::MAX_DEPTH;
 use super::problem::{Flaw, Line, Problem};
 use super::sketch::Sketch;
+use super::{MAX_DEPTH, reserve};
 use crate::NodeId;
 use crate::topology::listed::MAX_EDGES;
 use tokens::{Token, Tokens};
+
+/// About what the parser keeps of a subgraph, in lists and tables that double.
+const SUBGRAPH_BYTES: u64 = 160;
 
 /// Whether the text opens as a DOT graph does.
 pub(super) fn is_dot(text: &str) -> bool {
@@ -85,6 +88,7 @@ impl<'a> Parser<'a, '_> {
             return Err(self.tokens.unexpected("`{`"));
         }
         while !self.tokens.eat("}")? {
+            self.sketch.meter.step(1)?;
             if self.tokens.next == Token::End {
                 return Err(Problem::Unclosed("`{`").at(line));
             } else if !self.tokens.eat(";")? {
@@ -92,6 +96,7 @@ impl<'a> Parser<'a, '_> {
             }
         }
         if first < self.mentions.len() {
+            reserve(&mut self.sketch.meter, &mut self.bodies[subgraph.0], 1)?;
             self.bodies[subgraph.0].push(first..self.mentions.len());
         }
         Ok(())
@@ -159,6 +164,7 @@ impl<'a> Parser<'a, '_> {
             name = self.tokens.id("a node")?;
         }
         if depth > 0 {
+            reserve(&mut self.sketch.meter, &mut self.mentions, nodes.len())?;
             self.mentions.extend(&nodes);
         }
         Ok(Operand::Nodes(nodes))
@@ -174,6 +180,7 @@ impl<'a> Parser<'a, '_> {
             None => fresh,
         };
         if subgraph == fresh {
+            self.sketch.meter.claim(SUBGRAPH_BYTES)?;
             self.bodies.push(Vec::new());
         }
         self.body(subgraph, depth + 1)?;
@@ -185,7 +192,9 @@ impl<'a> Parser<'a, '_> {
             Operand::Nodes(nodes) => return Ok(nodes.into()),
             Operand::Subgraph(subgraph) => &self.bodies[subgraph.0],
         };
-        self.expanded += bodies.iter().map(Range::len).sum::<usize>();
+        let mentions = bodies.iter().map(Range::len).sum();
+        self.sketch.meter.step(mentions)?;
+        self.expanded += mentions;
         if self.expanded > 2 * MAX_EDGES {
             return Err(Problem::TooManyEdges.at(line));
         }

@@ -70,10 +70,8 @@ impl<'a> Tokens<'a> {
         self.line = self.cursor.line;
         self.next = if let Some(symbol) = PUNCTUATION.into_iter().find(|p| self.cursor.eat(p)) {
             Token::Symbol(symbol)
-        } else if rest.starts_with('"') {
+        } else if rest.starts_with(['"', '<']) {
             Token::Id(self.strings()?.into())
-        } else if rest.starts_with('<') {
-            Token::Id(self.html()?.into())
         } else {
             self.word()?
         };
@@ -99,9 +97,9 @@ impl<'a> Tokens<'a> {
         let is_letter = |c: char| c.is_ascii_alphabetic() || c == '_' || !c.is_ascii();
         let start = self.cursor.rest;
         let sign = usize::from(self.cursor.eat("-"));
-        let in_word =
-            |c: char| !c.is_whitespace() && (is_letter(c) || matches!(c, '0'..='9' | '.'));
-        let unsigned = self.cursor.take_while(in_word);
+        // Graphviz takes every character past ASCII for a letter, a wide space inside a name too.
+        let unsigned = self.cursor.take_while(|c| is_letter(c) || matches!(c, '0'..='9' | '.'));
+        let unsigned = unsigned.trim_end();
         let word = &start[..sign + unsigned.len()];
 
         let is_name = word.starts_with(is_letter) && !word.contains('.');
@@ -117,24 +115,18 @@ impl<'a> Tokens<'a> {
         Ok(keyword.map_or(Token::Id(word.into()), Token::Symbol))
     }
 
-    /// A quoted string, and those that `+` joins to it.
+    /// A quoted or HTML string, and those that `+` joins to it.
     fn strings(&mut self) -> Result<String, Flaw> {
         let mut text = String::new();
         loop {
             let line = self.cursor.line;
-            if !self.cursor.eat("\"") {
+            if self.cursor.rest.starts_with('<') {
+                text.push_str(self.html()?);
+            } else if self.cursor.eat("\"") {
+                self.quoted(&mut text)?;
+            } else {
                 let found = Excerpt::of(self.cursor.take_line());
                 return Err(Problem::Expected { expected: "a string after `+`", found }.at(line));
-            }
-            while !self.cursor.eat("\"") {
-                if self.cursor.rest.is_empty() {
-                    return Err(Problem::Unclosed("string").at(line));
-                }
-                let escapes = [("\\\"", "\""), ("\\\n", ""), ("\\\\", "\\\\"), ("\\", "\\")];
-                match escapes.into_iter().find(|(escape, _)| self.cursor.eat(escape)) {
-                    Some((_, meaning)) => text.push_str(meaning),
-                    None => text.push_str(self.cursor.take_while(|c| !matches!(c, '"' | '\\'))),
-                }
             }
             self.skip_blanks()?;
             if !self.cursor.eat("+") {
@@ -142,6 +134,22 @@ impl<'a> Tokens<'a> {
             }
             self.skip_blanks()?;
         }
+    }
+
+    /// Appends the rest of a quoted string.
+    fn quoted(&mut self, text: &mut String) -> Result<(), Flaw> {
+        let line = self.cursor.line;
+        while !self.cursor.eat("\"") {
+            if self.cursor.rest.is_empty() {
+                return Err(Problem::Unclosed("string").at(line));
+            }
+            let escapes = [("\\\"", "\""), ("\\\n", ""), ("\\\\", "\\\\"), ("\\", "\\")];
+            match escapes.into_iter().find(|(escape, _)| self.cursor.eat(escape)) {
+                Some((_, meaning)) => text.push_str(meaning),
+                None => text.push_str(self.cursor.take_while(|c| !matches!(c, '"' | '\\'))),
+            }
+        }
+        Ok(())
     }
 
     /// The text between balanced angle brackets.

@@ -1,12 +1,16 @@
 //! Works out from an edge list's first rows what separates its cells, which rows are headings,
 //! and which columns hold the nodes.
 
-use super::rows::{COMMENT_MARKS, Row, Rows, Separator};
+use hashbrown::HashSet;
+
+use super::rows::{COMMENT_MARKS, Row, Rows, Separator, Sort};
 use crate::topology::file::problem::{Flaw, Line, Problem};
 use crate::topology::file::sketch::is_integer;
 use crate::topology::file::text::Cursor;
 
 const SAMPLE_ROWS: usize = 100;
+/// Wide rows make a shorter sample, so that it stays small.
+const SAMPLE_CELLS: usize = 20_000;
 
 /// Headings that name the columns of an edge's ends wherever they stand, the surest first.
 const END_NAMES: [(&[&str], &[&str]); 2] = [
@@ -33,6 +37,17 @@ pub(super) struct Layout<'a> {
     pub(super) headings: Vec<Row<'a>>,
     /// The row that names the columns.
     pub(super) header: Option<Row<'a>>,
+    pub(super) index: Index,
+}
+
+/// Whether the first column numbers the rows, as pandas and R write a table.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Index {
+    Absent,
+    /// Under an empty heading, beside just two other columns.
+    Headed,
+    /// With no heading at all, so that the header is a column short.
+    Unheaded,
 }
 
 impl<'a> Layout<'a> {
@@ -44,9 +59,11 @@ impl<'a> Layout<'a> {
         };
         let Sample { separator, mut rows, header, .. } = sample;
         if let Some((at, columns)) = header {
+            let index = index(&rows[at], &rows[at + 1..], columns);
+            let columns = columns.map(|column| column + usize::from(index == Index::Unheaded));
             rows.truncate(at + 1);
             let header = rows.pop();
-            return Ok(Self { separator, columns, headings: rows, header });
+            return Ok(Self { separator, columns, headings: rows, header, index });
         }
 
         // A table may start in a later column of its sheet.
@@ -59,9 +76,37 @@ impl<'a> Layout<'a> {
             Some(row) if row.cells.len() > first + 2 && is_row_number(row.get(first)) => {
                 Err(Problem::WhichColumns.at(row.line))
             }
-            _ => Ok(Self { separator, columns, headings: rows, header: None }),
+            _ => {
+                Ok(Self { separator, columns, headings: rows, header: None, index: Index::Absent })
+            }
         }
     }
+}
+
+fn index(header: &Row, below: &[Row], [source, target]: Columns) -> Index {
+    let width = header.cells.len();
+    let wider = below.iter().filter(|row| row.cells.len() == width + 1).count();
+    // `0,1,2.5` is an edge and its weight.
+    let has_edge = |shift: usize| {
+        below
+            .iter()
+            .all(|row| Sort::of(row.get(source + shift)) == Sort::of(row.get(target + shift)))
+    };
+    if !numbers_rows(below) {
+        Index::Absent
+    } else if 2 * wider > below.len() && (has_edge(1) || !has_edge(0)) {
+        Index::Unheaded
+    } else if width == 3 && header.get(0).is_empty() {
+        Index::Headed
+    } else {
+        Index::Absent
+    }
+}
+
+/// Whether the first column holds a different integer in each row.
+fn numbers_rows(rows: &[Row]) -> bool {
+    let mut seen = HashSet::new();
+    !rows.is_empty() && rows.iter().all(|row| is_integer(row.get(0)) && seen.insert(row.get(0)))
 }
 
 fn declared_separator(cursor: &mut Cursor) -> Option<Separator> {
@@ -85,7 +130,14 @@ struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     fn new(cursor: Cursor<'a>, separator: Separator) -> Self {
-        let results: Vec<_> = Rows::new(cursor, separator).take(SAMPLE_ROWS).collect();
+        let mut cells = 0;
+        let has_room = |row: &Result<Row, Flaw>| {
+            let before = cells;
+            cells += row.as_ref().map_or(0, |row| row.cells.len());
+            before < SAMPLE_CELLS
+        };
+        let results: Vec<_> =
+            Rows::new(cursor, separator).take(SAMPLE_ROWS).take_while(has_room).collect();
         let size = results.len();
         let rows: Vec<_> = results.into_iter().flatten().collect();
         Self { separator, size, header: find_header(&rows, separator), rows }
@@ -161,7 +213,17 @@ fn find_header(rows: &[Row], separator: Separator) -> Option<(usize, Columns)> {
     });
     sure.or_else(|| {
         let at = rows.iter().position(|row| !is_title(row))?;
-        let columns = likely_columns(&rows[at], &rows[at + 1..])?;
+        let (row, below) = (&rows[at], &rows[at + 1..]);
+        if row.cells.len() == 3 && row.get(0).is_empty() && numbers_rows(below) {
+            return Some((at, [1, 2]));
+        }
+        // pandas numbers the columns that have no names.
+        let is_numbered = row.texts().zip(0..).all(|(text, at)| text == at.to_string());
+        let has_words = |row: &Row| !is_integer(row.get(0)) && !is_integer(row.get(1));
+        if is_numbered && !below.is_empty() && below.iter().all(has_words) {
+            return Some((at, [0, 1]));
+        }
+        let columns = likely_columns(row, below)?;
         (!is_node(&rows[at], columns)).then_some((at, columns))
     })
 }
@@ -201,7 +263,10 @@ fn likely_columns(row: &Row, below: &[Row]) -> Option<Columns> {
                 stem.len() >= 2 && stem.starts_with(char::is_alphabetic) && is_new(stem)
             })
         });
-        numbered || LIKELY_END_NAMES.contains(&[&word(&first), &word(&second)])
+        // R's names for columns that have none.
+        let is_unnamed = matches!([row.get(at), row.get(at + 1)], ["V1", "V2"] | ["X1", "X2"])
+            && !below.iter().any(|row| matches!(row.get(at), "V3" | "X3"));
+        numbered || is_unnamed || LIKELY_END_NAMES.contains(&[&word(&first), &word(&second)])
     };
     let first = usize::from(is_row_number(row.get(0)));
     let at = (0..=first).find(|&at| !below.is_empty() && is_pair(at))?;

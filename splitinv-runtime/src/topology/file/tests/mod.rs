@@ -1,9 +1,31 @@
 //! What each reader makes of small samples, and what it refuses.
 
+mod limits;
+mod mutation;
+mod other_tools;
+
 use super::*;
+use crate::budget::Limits;
 
 fn parse(name: &str, bytes: impl AsRef<[u8]>) -> Result<GraphFile, TopologyError> {
-    GraphFile::parse(Path::new(name), bytes.as_ref().to_vec())
+    parse_within(name, bytes.as_ref(), MAX_BYTES, &Limits::default())
+}
+
+fn parse_within(
+    name: &str,
+    bytes: &[u8],
+    longest: usize,
+    limits: &Limits,
+) -> Result<GraphFile, TopologyError> {
+    let (path, mut meter) = (Path::new(name), meter(&Budget::start(limits)));
+    let bytes = bytes::unpack(bytes, bytes.len(), longest, &mut meter);
+    GraphFile::parse(path, bytes.map_err(|problem| problem.in_file(path, None))?, meter)
+}
+
+fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut packer, bytes.as_ref()).unwrap();
+    packer.finish().unwrap()
 }
 
 /// The graph as `nodes / edges`, by name and in order, and its warnings.
@@ -261,32 +283,4 @@ fn gml_is_read_by_its_ids() {
             (&format!("graph [ {}", "a [ ".repeat(100_000)), 1, "nesting"),
         ],
     );
-}
-
-#[test]
-fn a_mutated_file_gives_a_graph_or_a_one_line_error() {
-    let csv = "sep=;\nTitle\nid;source;target\n1;\"a;\"\"\";é # x\n2;é;7\n";
-    let samples =
-        [DOT, GRAPHML, GML, csv, "# u v\n0 1 {'w': 1}\n1\t2\n", "n1,n2,w\na,b,1\nb,c,2\n"];
-    let alphabet = b"\"\\<>{}[]-,;:=#/*+&\n\r\t 01a\0\xc3\xa9\xfe\xff";
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut graphs = 0;
-    for round in 0..20_000 {
-        let mut bytes = samples[round % samples.len()].as_bytes().to_vec();
-        for _ in 0..random.usize(1..5) {
-            let start = random.usize(..=bytes.len());
-            let span = start..random.usize(start..=bytes.len().min(start + 12));
-            match random.u8(..8) {
-                0 => bytes.truncate(start),
-                1 | 2 => drop(bytes.drain(span)),
-                3 => drop(bytes.splice(start..start, bytes[span].to_vec())),
-                _ => bytes.insert(start, alphabet[random.usize(..alphabet.len())]),
-            }
-        }
-        match parse(["g", "g.dot", "g.gml", "g", "g.graphml"][round % 5], &bytes) {
-            Ok(file) => graphs += usize::from(file.graph(&|_, _| true).0.node_count() > 0),
-            Err(error) => assert_eq!(error.to_string().lines().count(), 1, "{error}"),
-        }
-    }
-    assert!(graphs > 1000, "only {graphs} mutants were still graphs");
 }
