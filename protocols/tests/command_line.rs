@@ -122,7 +122,12 @@ fn bad_input_exits_with_2_and_names_the_cure() {
             "invariant dining --on ring:3 --deadlock",
             "--deadlock goes only after `check` or `explore`",
         ),
-        ("check dining.rs --on ring:3", "compiled in"),
+        ("check dining.rs --on ring:3", "cannot read dining.rs"),
+        ("check dining --on ring:3 --set N=1", "compiled in"),
+        ("check dining --on ring:3 --protocol Dining", "compiled in"),
+        ("check dining --on ring:3 --set N", "NAME=VALUE"),
+        ("check dining --on ring:3 --property exclusio", "it has `exclusion`"),
+        ("export dining --on ring:3 --format dot --property exclusion", "no --property"),
         ("explore dining --on ring:any", "name a member"),
         ("invariant dining --on ring:3 --node 3", "from 0 to 2"),
         ("invariant mutex --on pool:3 --abstract", "no `abstraction` block"),
@@ -186,33 +191,101 @@ fn a_closed_pipe_keeps_the_verdict() {
     );
 }
 
-/// Linux says when the handler is in place, so the test need not guess at a delay.
+/// Starts a command, and returns once it catches SIGINT and SIGTERM. Linux says when that is.
+#[cfg(target_os = "linux")]
+fn start(command: &mut Command) -> std::process::Child {
+    const BOTH: u64 = 1 << 1 | 1 << 14;
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    for _ in 0..6000 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let mut masks = status.lines().filter_map(|line| line.strip_prefix("SigCgt:"));
+        if masks.any(|mask| u64::from_str_radix(mask.trim(), 16).unwrap() & BOTH == BOTH) {
+            return child;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    panic!("the command caught no signal for 30 s");
+}
+
+#[cfg(target_os = "linux")]
+fn signal(child: &std::process::Child, name: &str) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// The command line, in a shell that first runs `prelude`. `line` may redirect.
+#[cfg(unix)]
+fn in_shell(prelude: &str, line: &str) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("{prelude}; exec \"$0\" {line}"), env!("CARGO_BIN_EXE_splitinv")]);
+    shell
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_prints_what_is_known_so_far() {
-    let child = command("explore dining --on ring:40 --timeout 60")
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let handles_interrupt = || {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
-        status
-            .lines()
-            .filter_map(|line| line.strip_prefix("SigCgt:"))
-            .any(|mask| u64::from_str_radix(mask.trim(), 16).unwrap() & 2 != 0)
-    };
-    while !handles_interrupt() {
-        std::thread::yield_now();
+    let line = "explore dining --on ring:40 --timeout 60";
+    // A script starts its background jobs with SIGINT ignored.
+    let ignoring = || in_shell("trap '' INT", line);
+    for (mut command, name) in [(command(line), "INT"), (ignoring(), "INT"), (ignoring(), "TERM")] {
+        let child = start(&mut command);
+        signal(&child, name);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), &output.stderr[..]), (Some(3), &[][..]));
+        assert!(String::from_utf8(output.stdout).unwrap().contains("the run was interrupted"));
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_default_memory_budget_heeds_ulimit() {
+    for flags in ["", "--max-memory 4G"] {
+        let line = format!("explore dining --on ring:40 --timeout 120 {flags}");
+        let (code, text, error) = finish(&mut in_shell("ulimit -v 100000", &line));
+        assert!(code == 3 && text.contains("the memory budget of"), "{text}{error}");
+        assert_eq!(error.contains("`ulimit` lowers --max-memory"), !flags.is_empty(), "{error}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn output_adds_to_an_open_file_and_spares_a_read_only_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let (log, line) = (folder.path().join("log"), "export dining --on ring:3 --format dot");
+    let export = |prelude: &str, output: &str| {
+        std::fs::write(&log, "kept\n").unwrap();
+        let mut shell = in_shell(prelude, &format!("{line} --output {output}"));
+        let (code, _, error) = finish(shell.current_dir(&folder));
+        (code, std::fs::read_to_string(&log).unwrap(), error)
+    };
+    let picture = run(line).1;
+    for output in ["/dev/stdout >> log", "/dev/stderr 2>> log", "/dev/fd/3 3>> log", "log >> log"] {
+        assert_eq!(export(":", output), (0, format!("kept\n{picture}"), String::new()), "{output}");
+    }
+    assert_eq!(export("rm log; ln -s log link", "link").1, picture);
+    assert!(folder.path().join("link").is_symlink());
+    let (code, text, error) = export("chmod a-w log", "log");
+    assert!(code == 2 && text == "kept\n" && error.contains("read-only"), "{error}");
+}
+
+#[test]
+fn denied_warnings_exit_with_2() {
+    for command in ["check", "invariant", "explore", "export --format html"] {
+        let code = |rest: &str| run(&format!("{command} dining --on {rest}")).0;
+        let codes = ["line:1", "line:1 --deny-warnings", "line:2 --deny-warnings"].map(code);
+        assert_eq!(codes, [0, 2, 0], "{command}");
+    }
+}
+
+#[test]
+fn verbose_says_what_each_method_tried() {
+    let (code, _, notes) = run("check mutex --on pool:3000 --verbose --property exclusion");
+    let line = |method: &str| notes.lines().find(|it| it.contains(method)).unwrap_or_default();
+    assert_eq!(code, 0);
     assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
+        line("split: tried exclusion").ends_with("none; it had nothing more to try"),
+        "{notes}"
     );
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(3), &[][..]));
-    assert!(String::from_utf8(output.stdout).unwrap().contains("the run was interrupted"));
+    assert!(line("refinement: tried exclusion").contains("decided exclusion"), "{notes}");
 }

@@ -31,7 +31,13 @@ impl<P: Protocol> NetworkFamily<P> {
     /// # Errors
     /// If the protocol can be built on no member.
     pub fn new(family: Family) -> Result<Self, NetworkError> {
-        Ok(Self { members: Members::new(P::SPEC, family)?, protocol: PhantomData })
+        Self::of_spec(P::SPEC, family)
+    }
+}
+
+impl<P> NetworkFamily<P> {
+    pub(crate) fn of_spec(spec: &'static Spec, family: Family) -> Result<Self, NetworkError> {
+        Ok(Self { members: Members::new(spec, family)?, protocol: PhantomData })
     }
 
     /// A checker with the default settings.
@@ -40,7 +46,7 @@ impl<P: Protocol> NetworkFamily<P> {
     }
 }
 
-impl<P: Protocol> Network<P> {
+impl<P> Network<P> {
     /// A checker with the default settings.
     pub fn checker(&self) -> Checker<P> {
         Checker::new(Target::Network(Arc::clone(&self.wiring)))
@@ -154,7 +160,8 @@ impl<P, On> Checker<P, On> {
         self
     }
 
-    /// How many bytes the engines may hold. The default is half of the machine's or container's memory.
+    /// How many bytes the engines may hold. The default is half of what the machine, the cgroup or
+    /// `ulimit` allows, and is shared by all the runs of this process that keep it.
     pub fn max_memory(mut self, bytes: u64) -> Self {
         self.settings.limits.max_memory = Some(bytes);
         self

@@ -30,6 +30,7 @@
 //! | To | See |
 //! |---|---|
 //! | Write a protocol | [`protocol!`] |
+//! | Read one from its file | `ProtocolFile`, with the feature `files` |
 //! | Place it | [`Topology`], [`Network`], [`NetworkBuilder`], [`NetworkFamily`] |
 //! | Run an engine | [`Checker`] |
 //! | Read the result | [`Report`], [`Trace`], [`SplitInvariant`] |
@@ -39,6 +40,8 @@ mod budget;
 mod check;
 mod checker;
 mod export;
+#[cfg(feature = "files")]
+mod file;
 mod global;
 mod macros;
 mod network;
@@ -58,6 +61,8 @@ pub use budget::Progress;
 pub use check::{Method, Verdict};
 pub use checker::{Checker, NetworkFamily, NoAbstraction, Solver, UnknownProperty};
 pub use export::{ExportError, Format};
+#[cfg(feature = "files")]
+pub use file::{LoadedProtocol, ProtocolFile, ProtocolFileError};
 pub use network::{LinkId, Network, NetworkBuilder, NetworkError};
 pub use protocol::{LinkType, NodeId, Pid, Process, Protocol};
 pub use report::{

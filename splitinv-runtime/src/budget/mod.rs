@@ -2,6 +2,8 @@
 
 mod halt;
 pub(crate) mod intern;
+mod machine;
+mod memory;
 pub(crate) mod meter;
 pub(crate) mod threads;
 
@@ -11,6 +13,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 pub(crate) use halt::{Bug, Halt, Limit};
+use memory::Account;
+pub(crate) use memory::Lease;
 
 /// How far a long piece of work has come. It displays as one line.
 #[derive(Clone, Copy, Debug)]
@@ -41,8 +45,7 @@ pub(crate) struct Limits {
 pub(crate) struct Budget {
     limits: Limits,
     started: Instant,
-    memory: u64,
-    used: Arc<AtomicU64>,
+    memory: Arc<Account>,
     work: Arc<AtomicU64>,
 }
 
@@ -51,8 +54,7 @@ impl Budget {
         Self {
             limits: limits.clone(),
             started: Instant::now(),
-            memory: limits.max_memory.unwrap_or_else(default_memory),
-            used: Arc::default(),
+            memory: Arc::new(Account::new(limits.max_memory)),
             work: Arc::default(),
         }
     }
@@ -67,12 +69,12 @@ impl Budget {
 
     /// The bytes that the run holds now.
     pub fn used(&self) -> u64 {
-        self.used.load(Relaxed)
+        self.memory.used()
     }
 
     /// The bytes that are not leased.
     pub fn room(&self) -> u64 {
-        self.memory.saturating_sub(self.used())
+        self.memory.room()
     }
 
     /// The steps of work done so far, by which the scheduler shares out turns.
@@ -110,47 +112,8 @@ impl Budget {
 
     /// Claims memory, before it is allocated, until the lease is dropped.
     pub fn lease(&self, bytes: u64) -> Result<Lease, Halt> {
-        let mut lease = Lease { bytes: 0, limit: self.memory, used: Arc::clone(&self.used) };
+        let mut lease = Lease::empty(&self.memory);
         lease.resize(bytes)?;
         Ok(lease)
     }
-}
-
-/// A share of the memory budget.
-#[derive(Debug)]
-pub(crate) struct Lease {
-    bytes: u64,
-    limit: u64,
-    used: Arc<AtomicU64>,
-}
-
-impl Lease {
-    /// Changes the claim to `bytes`, or leaves it as it was if the budget lacks them.
-    pub fn resize(&mut self, bytes: u64) -> Result<(), Halt> {
-        let resized = |used: u64| {
-            let total = (used - self.bytes).checked_add(bytes)?;
-            (total <= self.limit || bytes <= self.bytes).then_some(total)
-        };
-        self.used.fetch_update(Relaxed, Relaxed, resized).map_err(|_| Halt::Memory(self.limit))?;
-        self.bytes = bytes;
-        Ok(())
-    }
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        self.used.fetch_sub(self.bytes, Relaxed);
-    }
-}
-
-/// Half of what the machine or container has, which leaves room for the rest of the system.
-fn default_memory() -> u64 {
-    static MEMORY: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-        let container = system.cgroup_limits().map(|limits| limits.total_memory);
-        let known = [Some(system.total_memory()), container].into_iter().flatten();
-        known.filter(|&bytes| bytes > 0).min().map_or(2 << 30, |bytes| bytes / 2)
-    });
-    *MEMORY
 }

@@ -25,7 +25,7 @@ impl Threads {
             Some(most) => most.min(cores().max(2)),
             None => cores(),
         };
-        Self { count, pool: OnceLock::new() }
+        Self { count: count.min(super::machine::most_threads()), pool: OnceLock::new() }
     }
 
     pub fn count(&self) -> usize {

@@ -18,7 +18,7 @@ pub(super) struct Only;
 
 #[derive(Args)]
 pub(super) struct Named {
-    /// The protocol's name, as `list` shows it
+    /// A `.rs` file with a `protocol!` in it, or a name that `list` shows
     protocol: String,
 }
 
@@ -53,11 +53,20 @@ pub(super) enum Command<S: Selector> {
         /// Print one JSON object
         #[arg(long)]
         json: bool,
+        /// Show the protocol of this `.rs` file instead
+        file: Option<String>,
+        #[command(flatten)]
+        options: FileOptions,
+        /// Exit with 2 if there is a warning
+        #[arg(long)]
+        deny_warnings: bool,
     },
     /// Decide each property by the cheapest means that works
     Check {
         #[command(flatten)]
         common: Common<S>,
+        #[command(flatten)]
+        on: On,
         #[command(flatten)]
         goals: Goals,
     },
@@ -66,22 +75,28 @@ pub(super) enum Command<S: Selector> {
         #[command(flatten)]
         common: Common<S>,
         #[command(flatten)]
-        options: Theta,
+        on: On,
+        #[command(flatten)]
+        theta: Theta,
     },
     /// Visit every reachable global state
     Explore {
         #[command(flatten)]
         common: Common<S>,
         #[command(flatten)]
+        on: On,
+        #[command(flatten)]
         goals: Goals,
     },
     /// Write a certificate, a SPIN model, a trace, a picture or a page
-    #[command(mut_arg("json", |json| json.hide(true)))]
+    #[command(mut_arg("json", |it| it.hide(true)), mut_arg("verbose", |it| it.hide(true)))]
     Export {
         #[command(flatten)]
         common: Common<S>,
         #[command(flatten)]
-        options: Export,
+        on: On,
+        #[command(flatten)]
+        what: Export,
     },
 }
 
@@ -90,14 +105,31 @@ pub(super) struct Common<S: Selector> {
     #[command(flatten)]
     pub protocol: S,
     #[command(flatten)]
+    pub file: FileOptions,
+    #[command(flatten)]
     pub options: Options,
 }
 
 #[derive(Args)]
-pub(super) struct Options {
+pub(super) struct On {
     /// The network: a name such as ring:5, torus:3x4 or pool:8; a family such as ring:any or any; or a graph file
-    #[arg(long, value_name = "NETWORK")]
-    pub on: String,
+    #[arg(long = "on", value_name = "NETWORK", display_order = 0)]
+    pub network: String,
+}
+
+/// How to read a protocol's file.
+#[derive(Args)]
+pub(super) struct FileOptions {
+    /// Which protocol, where the file has several
+    #[arg(long = "protocol", value_name = "NAME")]
+    pub name: Option<String>,
+    /// Replace the value of one of the file's constants; may be repeated
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub constants: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub(super) struct Options {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -107,7 +139,7 @@ pub(super) struct Options {
     /// Use at most this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = threads, allow_negative_numbers = true)]
     pub threads: Option<NonZeroUsize>,
-    /// Stop the engines after this long, with what is known
+    /// Stop after this long, with what is known
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub timeout: Option<Duration>,
     /// The most memory for the engines, beside the network itself, such as 500M [default: half of all]
@@ -159,6 +191,14 @@ pub(super) struct Export {
     pub properties: Vec<String>,
     #[command(flatten)]
     pub theta: Theta,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
+    let parts = parts.filter(|(name, value)| !name.is_empty() && !value.is_empty());
+    parts
+        .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .ok_or("write NAME=VALUE, as in SLOTS=4")
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {

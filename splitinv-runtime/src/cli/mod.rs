@@ -8,37 +8,59 @@
 //! ```
 
 mod args;
+mod list;
 mod output;
 mod run;
+mod session;
 mod terminal;
 
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, FromArgMatches};
-use splitinv_ir::Spec;
 
+use crate::check::Verdict;
+use crate::file::ProtocolFile;
 use crate::protocol::Protocol;
-use args::{Arguments, Command, Named, Only, Selector};
-use run::{Exit, Failure};
+use args::{Arguments, Command, FileOptions, Named, Only, Selector};
+use session::Entry;
 
 /// Runs the command line on one protocol, so that no command takes a protocol's name.
 pub fn main<P: Protocol>() -> ExitCode {
     Catalogue::new().with::<P>(P::SPEC.name, "").run::<Only>()
 }
 
-/// Several protocols behind one command line, in which each command names one of them.
+/// Several protocols behind one command line, in which each command names one of them, or a file.
 #[derive(Debug, Default)]
 #[must_use = "a catalogue does nothing until `main` is called"]
 pub struct Catalogue {
     entries: Vec<Entry>,
 }
 
-#[derive(Debug)]
-struct Entry {
-    name: &'static str,
-    network: &'static str,
-    spec: &'static Spec,
+#[derive(Clone, Copy, Debug)]
+enum Exit {
+    Success = 0,
+    Fails = 1,
+    BadInput = 2,
+    Unknown = 3,
+}
+
+impl From<Verdict> for Exit {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Holds => Self::Success,
+            Verdict::Fails => Self::Fails,
+            Verdict::Unknown => Self::Unknown,
+        }
+    }
+}
+
+struct Failure(Exit, String);
+
+impl Failure {
+    fn bad_input(message: impl ToString) -> Self {
+        Self(Exit::BadInput, message.to_string())
+    }
 }
 
 impl Catalogue {
@@ -49,7 +71,7 @@ impl Catalogue {
 
     /// Adds a protocol under a name, with a network for `list` to suggest.
     pub fn with<P: Protocol>(mut self, name: &'static str, network: &'static str) -> Self {
-        self.entries.push(Entry { name, network, spec: P::SPEC });
+        self.entries.push(Entry { name, network, spec: P::SPEC, file: None });
         self
     }
 
@@ -81,36 +103,79 @@ impl Catalogue {
     }
 
     fn dispatch<S: Selector>(&self, command: Command<S>) -> Result<Exit, Failure> {
-        let (common, task) = match command {
-            Command::List { json } => return run::list(&self.entries, json),
-            Command::Check { common, goals } => (common, run::Task::Check(goals)),
-            Command::Invariant { common, options } => (common, run::Task::Invariant(options)),
-            Command::Explore { common, goals } => (common, run::Task::Explore(goals)),
-            Command::Export { common, options } => (common, run::Task::Export(options)),
-        };
-        run::run(self.find(common.protocol.name())?, &common.options, task)
+        match command {
+            Command::List { json, file, options, deny_warnings } => {
+                let entries = match &file {
+                    Some(file) => vec![self.find(Some(file), &options)?],
+                    None => options.refuse().map(|()| self.entries.clone())?,
+                };
+                let warnings = entries.iter().flat_map(|entry| entry.spec.warnings);
+                let warnings = warnings.inspect(|it| output::note("warning", it)).count();
+                list::list(&entries, json)?;
+                session::deny_warnings(deny_warnings, warnings as u64).map(|()| Exit::Success)
+            }
+            Command::Check { on, common, goals } => {
+                run::check(&self.entry(&common)?, &on.network, &common.options, &goals)
+            }
+            Command::Invariant { on, common, theta } => {
+                run::invariant(&self.entry(&common)?, &on.network, &common.options, &theta)
+            }
+            Command::Explore { on, common, goals } => {
+                run::explore(&self.entry(&common)?, &on.network, &common.options, &goals)
+            }
+            Command::Export { on, common, what } => {
+                run::export(&self.entry(&common)?, &on.network, &common.options, &what)
+            }
+        }
     }
 
-    fn find(&self, name: Option<&str>) -> Result<&Entry, Failure> {
+    /// The protocol that a command names.
+    fn entry<S: Selector>(&self, common: &args::Common<S>) -> Result<Entry, Failure> {
+        self.find(common.protocol.name(), &common.file)
+    }
+
+    fn find(&self, name: Option<&str>, options: &FileOptions) -> Result<Entry, Failure> {
         let found = self.entries.iter().find(|entry| name.is_none_or(|name| entry.name == name));
-        found.ok_or_else(|| {
-            let name = name.unwrap_or_default();
-if name.ends_with(".rs") {
-    let cure = "a protocol is compiled in: call `splitinv_runtime::cli::main` from its crate, as the tutorial shows";
-    return Failure::bad_input(format!("`{}` is a source file, and {cure}", name.escape_debug()));
+        match (found, name.unwrap_or_default()) {
+            (Some(entry), _) => options.refuse().map(|()| entry.clone()),
+            (None, path) if path.ends_with(".rs") => options.load(path),
+            (None, name) => Err(self.unknown(name)),
+        }
+    }
+
+    fn unknown(&self, name: &str) -> Failure {
+        let distance = |it: &&Entry| strsim::damerau_levenshtein(it.name, &name.to_lowercase());
+        let nearest = self.entries.iter().min_by_key(distance);
+        let nearest = nearest.map(|it| format!("the nearest is `{}`, and ", it.name));
+        Failure::bad_input(format!(
+            "unknown protocol `{}`; {}`list` shows them all. A file's name must end in `.rs`",
+            name.escape_debug(),
+            nearest.unwrap_or_default()
+        ))
+    }
 }
-            let nearest = self
-                .entries
-                .iter()
-                .min_by_key(|entry| strsim::damerau_levenshtein(entry.name, &name.to_lowercase()));
-            let nearest = nearest
-                .map(|entry| format!("the nearest is `{}`, and ", entry.name))
-                .unwrap_or_default();
-            Failure::bad_input(format!(
-                "unknown protocol `{}`; {nearest}`list` shows them all",
-                name.escape_debug()
-            ))
-        })
+
+impl FileOptions {
+    fn load(&self, path: &str) -> Result<Entry, Failure> {
+        let mut file = ProtocolFile::read(path).map_err(Failure::bad_input)?;
+        if let Some(name) = &self.name {
+            file = file.protocol(name);
+        }
+        let file = self.constants.iter().fold(file, |file, (name, value)| file.set(name, value));
+        let spec = file.load().map_err(Failure::bad_input)?.spec;
+        Ok(Entry { name: spec.name, network: "", spec, file: Some(path.into()) })
+    }
+
+    /// For a protocol that is compiled in, on which these flags can have no effect.
+    fn refuse(&self) -> Result<(), Failure> {
+        let flag = match self {
+            Self { name: Some(_), .. } => "--protocol",
+            Self { constants, .. } if !constants.is_empty() => "--set",
+            _ => return Ok(()),
+        };
+        Err(Failure::bad_input(format!(
+            "{flag} is for a protocol that is read from its file, and this one is compiled in; give `splitinv` the path of its `.rs` file"
+        )))
     }
 }
 

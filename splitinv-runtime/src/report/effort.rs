@@ -1,12 +1,12 @@
-//! What each method tried, and why it stopped.
+//! News of the work itself: a failure as it is found, and what each method tried.
 
 use std::fmt::{self, Display, Formatter};
 use std::time::Duration;
 
 use splitinv_ir::Spec;
 
-use super::{Stop, counted};
-use crate::check::{Effort, Ending, Findings, Technique};
+use super::{Stop, Trace, counted};
+use crate::check::{Conclusion, Effort, Ending, Findings, Technique};
 use crate::global::Goal;
 
 /// What one method did in a run. It displays as a line of `--verbose`.
@@ -19,6 +19,21 @@ pub struct MethodReport<'a> {
 impl Findings {
     pub fn methods(&self) -> impl ExactSizeIterator<Item = MethodReport<'_>> {
         self.efforts.iter().map(|effort| MethodReport { effort, spec: self.spec() })
+    }
+
+    /// The words for a property that has just failed, while the others are still being decided.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "a program has `on_failure`"))]
+    pub fn early_failure(&self, goal: Goal) -> String {
+        let conclusion = self.conclusion(goal).expect("the goal was asked for");
+        let run = match conclusion {
+            Conclusion::Met(run) => Trace::<()>::new(run).to_string(),
+            _ => String::new(),
+        };
+        format!(
+            "note: `{}` fails: {}\n{run}The work goes on. Ctrl-C ends it with a report, as --fail-fast would have.",
+            goal.name(self.spec()),
+            self.explain(goal, conclusion)
+        )
     }
 }
 
