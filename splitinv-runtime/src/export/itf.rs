@@ -216,7 +216,7 @@ fn step_meta(run: &Run, index: usize, step: Option<&RunStep>) -> Value {
         meta["node"] = run.initial.wiring.name(step.made.node).into();
         meta["rule"] = run.rule(step).name.into();
         meta["arguments"] = run.argument_list(step).into();
-        step.fault.iter().for_each(|fault| meta["fault"] = fault.as_str().into());
+        run.fault(step).into_iter().for_each(|fault| meta["fault"] = fault.into());
     }
     meta
 }

@@ -28,7 +28,8 @@ pub(crate) struct IdleRule {
 
 /// Why a fair loop may pass a rule over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Idleness {
+#[non_exhaustive]
+pub enum Idleness {
     /// One of its actions is enabled and never taken, and the rule is not `fair`.
     NotFair,
     /// One of its actions is enabled only now and then, and the rule is not `strongly fair`.

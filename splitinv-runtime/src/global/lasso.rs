@@ -7,8 +7,9 @@
 use splitinv_ir::{Claim, Frame, Interpreter, Property};
 
 use super::fairness::{IdleRule, idle_rules};
-use super::run::{FrameMaps, Replayed};
-use super::{FrameMap, Goal, Move, Run, RunStep, World};
+use super::path::FrameMaps;
+use super::run::Replayed;
+use super::{FrameMap, Goal, Move, Path, Run, RunStep, World};
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::protocol::NodeId;
@@ -80,7 +81,7 @@ impl Run {
         Ok(match idle_rules(&entry, &steps[loop_start..], meter)? {
             Err(owed) => Err(LassoFlaw::Unfair(owed)),
             Ok(idle_rules) => Ok(Self::new(
-                Replayed { goal, subjects, initial, steps },
+                Replayed { goal, subjects, path: Path { initial, steps } },
                 Some(Loop { start: loop_start, idle_rules }),
             )),
         })

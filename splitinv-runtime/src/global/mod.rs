@@ -3,12 +3,15 @@
 mod fairness;
 mod frame_map;
 mod lasso;
+mod path;
 mod run;
 mod shorten;
 mod world;
 
-pub(crate) use fairness::{IdleRule, Idleness};
+pub(crate) use fairness::IdleRule;
+pub use fairness::Idleness;
 pub(crate) use frame_map::{Choice, FrameMap, Part};
 pub(crate) use lasso::LassoFlaw;
-pub(crate) use run::{Goal, Move, Run, RunStep};
+pub(crate) use path::{Move, Path, RunStep, StepFault};
+pub(crate) use run::{Goal, Run};
 pub(crate) use world::{Location, World};

@@ -3,16 +3,12 @@
 
 use std::ops::Deref;
 
-use splitinv_ir::{
-    Code, Fault, Interpreter, Owner, Property, PropertyId, Range, Rule, RuleId, Spec,
-};
+use splitinv_ir::{Interpreter, Property, PropertyId, Spec};
 
 use super::lasso::Loop;
-use super::{Choice, FrameMap, Location, Part, World};
+use super::path::FrameMaps;
+use super::{FrameMap, Move, Path, RunStep, World};
 use crate::protocol::NodeId;
-
-/// The frame map of each node that has moved.
-pub(super) type FrameMaps = hashbrown::HashMap<NodeId, FrameMap>;
 
 /// What a search looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,29 +44,6 @@ impl Goal {
     }
 }
 
-/// One node firing one rule.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Move {
-    pub node: NodeId,
-    pub rule: RuleId,
-    pub choices: Vec<Choice>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Change {
-    pub location: Location,
-    pub before: Vec<Code>,
-    pub after: Vec<Code>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct RunStep {
-    pub made: Move,
-    pub changes: Vec<Change>,
-    /// What went wrong, if the step faults.
-    pub fault: Option<String>,
-}
-
 /// A run that has been replayed. Its parts can be read, through [`Deref`], and never changed.
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
@@ -92,8 +65,15 @@ pub(crate) struct Replayed {
     pub goal: Goal,
     /// The nodes that show the property's bad case at the end.
     pub subjects: Vec<NodeId>,
-    pub initial: World,
-    pub steps: Vec<RunStep>,
+    pub path: Path,
+}
+
+impl Deref for Replayed {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.path
+    }
 }
 
 impl Run {
@@ -119,77 +99,13 @@ impl Run {
         let faults = steps.iter().filter(|step| step.fault.is_some()).count();
         let is_run = initial.is_initial() && faults == usize::from(goal == Goal::Fault);
         (is_run && world.meets(goal, &subjects, steps.last()))
-            .then(|| Self::new(Replayed { goal, subjects, initial, steps }, None))
-    }
-
-    pub fn last_state(&self) -> World {
-        let mut world = self.initial.clone();
-        self.steps
-            .iter()
-            .flat_map(|step| &step.changes)
-            .for_each(|change| world.set(change.location, change.after.clone()));
-        world
-    }
-
-    /// The initial state, and the state after each step that has one.
-    pub fn states(&self) -> impl Iterator<Item = World> {
-        let mut world = self.initial.clone();
-        let later = self.steps.iter().filter(|step| step.fault.is_none()).map(move |step| {
-            step.changes.iter().for_each(|change| world.set(change.location, change.after.clone()));
-            world.clone()
-        });
-        std::iter::once(self.initial.clone()).chain(later)
+            .then(|| Self::new(Replayed { goal, subjects, path: Path { initial, steps } }, None))
     }
 }
 
 impl World {
-    /// Makes a move, unless it is not enabled.
-    pub(super) fn step(&mut self, made: &Move, frame_maps: &mut FrameMaps) -> Option<RunStep> {
-        let frame_map = frame_maps
-            .entry(made.node)
-            .or_insert_with(|| FrameMap::for_rules(&self.wiring, made.node));
-        let kind = self.wiring.kind(made.node);
-        let rule = self.wiring.spec.rule(kind, made.rule);
-        let mut frame = frame_map.load(self);
-        let fired = Interpreter::new(self.wiring.spec).fire(
-            kind,
-            rule,
-            &frame_map.arguments(rule, &made.choices)?,
-            &mut frame,
-        );
-        let mut step = RunStep { made: made.clone(), changes: Vec::new(), fault: None };
-        match fired {
-            Ok(false) => return None,
-            Ok(true) => {
-                let is_written = |part: &&Part| {
-                    frame
-                        .written()
-                        .any(|at| (part.start..part.start + part.record.cells.len()).contains(&at))
-                };
-                for part in frame_map.parts.iter().filter(is_written) {
-                    let codes = part.record.cells.iter().zip(&frame.cells[part.start..]);
-                    let after: Vec<_> =
-                        codes.map(|(cell, &code)| part.translate(cell, code)).collect();
-                    let before = self.get(part.location).into_owned();
-                    if before != after {
-                        self.set(part.location, after.clone());
-                        step.changes.push(Change { location: part.location, before, after });
-                    }
-                }
-            }
-            Err(fault @ Fault::OutOfRange { owner: Owner::Link(_), link, .. }) => {
-                step.fault = Some(format!(
-                    "{fault}, on `{}`",
-                    self.wiring.link_label(made.node, frame_map.link(link))
-                ));
-            }
-            Err(fault) => step.fault = Some(fault.to_string()),
-        }
-        Some(step)
-    }
-
     /// Whether this state, reached by the `last` step, is what the goal asks for.
-    pub(super) fn meets(&self, goal: Goal, subjects: &[NodeId], last: Option<&RunStep>) -> bool {
+    pub fn meets(&self, goal: Goal, subjects: &[NodeId], last: Option<&RunStep>) -> bool {
         match goal.property(self.wiring.spec) {
             Some(property) => {
                 let frame = || FrameMap::for_tuple(&self.wiring, property, subjects).load(self);
@@ -205,7 +121,7 @@ impl World {
         }
     }
 
-    fn is_terminal(&self, node: NodeId) -> bool {
+    pub fn is_terminal(&self, node: NodeId) -> bool {
         self.wiring.process(node).terminal.as_ref().is_some_and(|terminal| {
             let frame = FrameMap::for_rules(&self.wiring, node).load(self);
             let mut interpreter = Interpreter::new(self.wiring.spec);
@@ -227,84 +143,5 @@ impl World {
                 };
             frame_map.each_argument_list(rule, &mut Vec::new(), &mut is_disabled).is_ok()
         })
-    }
-}
-
-impl Run {
-    pub fn rule(&self, step: &RunStep) -> &'static Rule {
-        let wiring = &self.initial.wiring;
-        wiring.spec.rule(wiring.kind(step.made.node), step.made.rule)
-    }
-
-    /// Each parameter of a step's rule, with its value as the user would write it.
-    pub fn arguments(&self, step: &RunStep) -> Vec<(&'static str, String)> {
-        let show = |range: &Range, choice: Choice| match (range, choice) {
-            (Range::Values(cell, _), Choice::Value(value)) => {
-                cell.show(cell.code(value).expect("replay checks each value"), &|_| String::new())
-            }
-            (_, Choice::Link(link)) => self.initial.wiring.link_label(step.made.node, link),
-            _ => unreachable!("replay checks each choice"),
-        };
-        self.rule(step)
-            .parameters
-            .iter()
-            .zip(&step.made.choices)
-            .map(|(it, &choice)| (it.name, show(&it.range, choice)))
-            .collect()
-    }
-
-    /// Each variable that a step changes, as its node would write it, with its old and new values.
-    pub fn changes(&self, step: &RunStep) -> Vec<[String; 3]> {
-        let wiring = &self.initial.wiring;
-        let mut changes = Vec::new();
-        for Change { location, before, after } in &step.changes {
-            for variable in location
-                .record(wiring)
-                .variables
-                .iter()
-                .filter(|it| before[it.cells()] != after[it.cells()])
-            {
-                let name = match location {
-                    Location::Link(link) => {
-                        format!("{}.{}", wiring.link_label(step.made.node, *link), variable.name)
-                    }
-                    _ => variable.name.to_owned(),
-                };
-                changes.push([
-                    name,
-                    location.show(wiring, variable, before),
-                    location.show(wiring, variable, after),
-                ]);
-            }
-        }
-        changes
-    }
-
-    /// The variables that start as `any` where the run looks, with the values that it gives them.
-    pub fn initial_choices(&self) -> Vec<(String, String)> {
-        let wiring = &self.initial.wiring;
-        let mut choices = Vec::new();
-        for location in self.initial.locations() {
-            for variable in location.record(wiring).variables.iter().filter(|it| it.starts_as_any())
-            {
-                let name = match location {
-                    Location::Shared => variable.name.to_owned(),
-                    Location::Node(node) => {
-                        format!("node {}'s {}", wiring.label(node), variable.name)
-                    }
-                    Location::Link(link) => {
-                        let node = wiring.members(link)[0].0;
-                        format!(
-                            "node {}'s {}.{}",
-                            wiring.label(node),
-                            wiring.link_label(node, link),
-                            variable.name
-                        )
-                    }
-                };
-                choices.push((name, location.show(wiring, variable, &self.initial.get(location))));
-            }
-        }
-        choices
     }
 }

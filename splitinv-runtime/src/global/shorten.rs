@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::run::FrameMaps;
+use super::path::FrameMaps;
 use super::{Goal, Move, Run};
 use crate::budget::Budget;
 

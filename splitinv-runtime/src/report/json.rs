@@ -1,9 +1,10 @@
 //! The report as one JSON object.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
+use super::Explanation;
 use crate::check::{Conclusion, Figures, Findings, Thetas};
-use crate::global::{Goal, Run};
+use crate::global::Goal;
 use crate::protocol::NodeId;
 use crate::split::solution::{Describer, TransitionGraph};
 
@@ -40,7 +41,7 @@ impl Findings {
         let (mut trace, mut reason, mut auxiliary) = (None, None, &[][..]);
         match conclusion {
             Conclusion::Excluded(_, phrases) => auxiliary = phrases,
-            Conclusion::Met(run) => trace = Some(run_json(run)),
+            Conclusion::Met(run) => trace = Some(Explanation::of(run).json()),
             Conclusion::Open(why) => reason = Some(why.to_string()),
         }
         json!({
@@ -78,34 +79,6 @@ fn joined(objects: impl IntoIterator<Item = Value>) -> Value {
         _ => None,
     });
     Value::Object(entries.flatten().collect())
-}
-
-fn object<K: Into<String>>(entries: Vec<(K, String)>) -> Map<String, Value> {
-    entries.into_iter().map(|(key, value)| (key.into(), value.into())).collect()
-}
-
-fn run_json(run: &Run) -> Value {
-    let wiring = &run.initial.wiring;
-    let steps = run.steps.iter().map(|step| {
-        let changes = run
-            .changes(step)
-            .into_iter()
-            .map(|[variable, from, to]| json!({ "variable": variable, "from": from, "to": to }));
-        json!({
-            "node": step.made.node.0,
-            "name": wiring.name(step.made.node),
-            "rule": run.rule(step).name,
-            "arguments": object(run.arguments(step)),
-            "changes": changes.collect::<Value>(),
-            "fault": step.fault,
-        })
-    });
-    json!({
-        "network": wiring.title,
-        "nodes": run.subjects.iter().map(|node| node.0).collect::<Value>(),
-        "initial": object(run.initial_choices()),
-        "steps": steps.collect::<Value>(),
-    })
 }
 
 fn graph_json(graph: &TransitionGraph) -> Value {

@@ -1,6 +1,7 @@
 //! Results: typed for programs, as text for people, and as JSON.
 
 mod effort;
+mod explain;
 mod invariant;
 mod json;
 mod reason;
@@ -14,6 +15,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 pub use effort::MethodReport;
+pub use explain::{Change, Explanation, Passage, Reading};
 pub use invariant::{LocalState, SplitInvariant};
 pub use stop::Stop;
 pub(crate) use text::{Text, counted, grouped};

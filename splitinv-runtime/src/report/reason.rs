@@ -36,6 +36,15 @@ impl Findings {
                 if self.target.wiring().is_none() {
                     text += &format!(" on {}", run.initial.wiring.title);
                 }
+                if let Some(start) = run.loop_start() {
+                    text += &match (run.steps.len() - start) as u64 {
+                        0 => ", after which the run stands still".to_owned(),
+                        looped => format!(", ending in a loop of {}", grouped(looped)),
+                    };
+                }
+                if let Some(fault) = run.property_fault() {
+                    text += &format!(", as the property itself {fault}");
+                }
                 text
             }
             Conclusion::Excluded(method, auxiliary) => {

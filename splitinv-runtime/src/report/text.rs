@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use super::Explanation;
 use crate::check::{Conclusion, Figures, Findings, Thetas};
-use crate::global::{Goal, Location, Run};
+use crate::global::Goal;
 use crate::protocol::NodeId;
 use crate::split::sites::SiteId;
 use crate::split::solution::{Describer, Solution, TransitionGraph};
@@ -37,7 +38,7 @@ pub(crate) fn counted(number: u64, noun: &str) -> String {
 }
 
 /// Writes rows, indented, with their columns aligned.
-fn write_rows(f: &mut Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
+pub(crate) fn write_rows(f: &mut Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let width = |column| {
         rows.iter()
@@ -93,10 +94,7 @@ impl Display for Text<'_> {
             }
         }
         findings.conclusions.iter().try_for_each(|(_, conclusion)| match conclusion {
-            Conclusion::Met(run) => {
-                writeln!(f)?;
-                write_run(f, run)
-            }
+            Conclusion::Met(run) => write!(f, "\n{}", Explanation::of(run)),
             _ => Ok(()),
         })
     }
@@ -217,74 +215,4 @@ fn write_graph(f: &mut Formatter<'_>, graph: &TransitionGraph) -> fmt::Result {
         );
     }
     write_rows(f, &rows)
-}
-
-pub(super) fn write_run(f: &mut Formatter<'_>, run: &Run) -> fmt::Result {
-    let wiring = &run.initial.wiring;
-    let is_witness =
-        run.goal.property(wiring.spec).is_some_and(|it| it.claim == splitinv_ir::Claim::Sometimes);
-    let place = if run.subjects.is_empty() {
-        String::new()
-    } else {
-        format!(", at {}", wiring.list(&run.subjects))
-    };
-    writeln!(
-        f,
-        "{} `{}` on {}{place}:",
-        if is_witness { "A run that reaches" } else { "A run that breaks" },
-        run.goal.name(wiring.spec),
-        wiring.title
-    )?;
-    for (variable, value) in run.initial_choices() {
-        writeln!(f, "  At the start, {variable} is {value}.")?;
-    }
-    let rows = run.steps.iter().zip(1..).map(|(step, number)| {
-        let arguments: Vec<_> =
-            run.arguments(step).iter().map(|(name, value)| format!("{name} = {value}")).collect();
-        let arguments = if arguments.is_empty() {
-            String::new()
-        } else {
-            format!("({})", arguments.join(", "))
-        };
-        let changes: Vec<_> = run
-            .changes(step)
-            .iter()
-            .map(|[variable, from, to]| format!("{variable}: {from} → {to}"))
-            .collect();
-        let effect = step
-            .fault
-            .as_ref()
-            .map_or_else(|| changes.join(", "), |fault| format!("fault: {fault}"));
-        vec![
-            format!("{number}."),
-            format!("node {}", wiring.label(step.made.node)),
-            format!("{}{arguments}", run.rule(step).name),
-            effect,
-        ]
-    });
-    write_rows(f, &rows.collect::<Vec<_>>())?;
-
-    let last = run.last_state();
-    for location in run.subjects.iter().map(|&node| Location::Node(node)).chain([Location::Shared])
-    {
-        let (codes, variables) = (last.get(location), location.record(wiring).variables);
-        let values: Vec<_> = variables
-            .iter()
-            .map(|it| format!("{}: {}", it.name, location.show(wiring, it, &codes)))
-            .collect();
-        let whose = if let Location::Node(node) = location {
-            format!("node {}", wiring.label(node))
-        } else {
-            "`shared`".to_owned()
-        };
-        if !values.is_empty() {
-            writeln!(
-                f,
-                "  {}, {whose} has {}.",
-                if run.steps.is_empty() { "From the start" } else { "In the last state" },
-                values.join(", ")
-            )?;
-        }
-    }
-    Ok(())
 }

@@ -4,60 +4,71 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::text::write_run;
-use crate::global::{Location, Run, RunStep, World};
+use super::{Change, Explanation};
+use crate::global::{Location, Path, Run, RunStep, World};
 use crate::network::{LinkId, Network};
 use crate::protocol::{Decode, LinkType, NodeId, Pid, Process, Protocol};
 
 /// A run from an initial state, which has been replayed on the unreduced network.
 pub struct Trace<'a, P> {
-    run: &'a Run,
+    path: &'a Path,
+    /// The same path, if it meets a goal.
+    run: Option<&'a Run>,
     protocol: PhantomData<fn() -> P>,
 }
 
 impl<'a, P> Trace<'a, P> {
     pub(super) fn new(run: &'a Run) -> Self {
-        Self { run, protocol: PhantomData }
+        Self::of_path(&run.path, Some(run))
+    }
+
+    pub(super) fn of_path(path: &'a Path, run: Option<&'a Run>) -> Self {
+        Self { path, run, protocol: PhantomData }
+    }
+
+    /// Why the run shows what it does.
+    pub fn explanation(&self) -> Explanation<'a> {
+        Explanation::new(self.path, self.run)
     }
 
     /// The network of the run. For a family, that is one of its members.
     pub fn network(&self) -> Network<P> {
-        Network::from_wiring(Arc::clone(&self.run.initial.wiring))
+        Network::from_wiring(Arc::clone(&self.path.initial.wiring))
     }
 
     /// The nodes that the property speaks of in the last state, or the node that faults.
     pub fn nodes(&self) -> &'a [NodeId] {
-        &self.run.subjects
+        self.run.map_or(&[], |run| &run.subjects)
     }
 
     /// The steps. For `no_fault`, the last is the one that faults.
     pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'a>> + use<'a, P> {
-        let run = self.run;
-        run.steps.iter().map(move |step| Step { run, step })
+        let path = self.path;
+        path.steps.iter().map(move |step| Step { path, step })
     }
 
     /// For a failed `eventually`, the position of the first step of the loop: the steps from there
     /// on repeat for ever. If it is the number of steps, the run stands still.
     pub fn loop_start(&self) -> Option<usize> {
-        self.run.loop_start()
+        self.run?.loop_start()
     }
 
     /// The initial state, and then the state after each step that does not fault.
     pub fn states(&self) -> impl Iterator<Item = GlobalState<P>> + use<'a, P> {
-        self.run.states().map(|world| GlobalState { world, protocol: PhantomData })
+        self.path.states().map(|world| GlobalState { world, protocol: PhantomData })
     }
 }
 
 impl<P> fmt::Display for Trace<'_, P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_run(f, self.run)
+        self.explanation().fmt(f)
     }
 }
 
 /// One node firing one rule.
 #[derive(Clone, Copy)]
 pub struct Step<'a> {
-    run: &'a Run,
+    path: &'a Path,
     step: &'a RunStep,
 }
 
@@ -69,17 +80,22 @@ impl<'a> Step<'a> {
 
     /// The rule's name.
     pub fn rule(&self) -> &'static str {
-        self.run.rule(self.step).name
+        self.path.rule(self.step).name
     }
 
     /// Each of the rule's parameters, with its value as text.
     pub fn arguments(&self) -> Vec<(&'static str, String)> {
-        self.run.arguments(self.step)
+        self.path.arguments(self.step)
+    }
+
+    /// Each variable, element or field that the step changes.
+    pub fn changes(&self) -> Vec<Change> {
+        self.path.differences(self.step)
     }
 
     /// What went wrong, if the step faults.
     pub fn fault(&self) -> Option<&'a str> {
-        self.step.fault.as_deref()
+        self.path.fault(self.step)
     }
 }
 

@@ -95,7 +95,7 @@ fn step(run: &Run, step: &RunStep, positions: &BTreeMap<Location, usize>) -> Val
         "changes": listed,
         "unlisted": changes.len() - listed.len(),
         "writes": writes.collect::<Value>(),
-        "fault": step.fault,
+        "fault": run.fault(step),
     })
 }
 
