@@ -48,7 +48,11 @@ impl Board {
     /// Those of the goals that are still worth any work: none, once `--fail-fast` has its failure.
     pub fn still_open(&self, goals: &[Goal]) -> Vec<Goal> {
         let is_open = |&goal: &Goal| self.findings.conclusion(goal).is_some_and(|it| it.is_open());
-        goals.iter().copied().filter(|goal| !self.has_failed_fast() && is_open(goal)).collect()
+        if self.has_failed_fast() {
+            Vec::new()
+        } else {
+            goals.iter().copied().filter(is_open).collect()
+        }
     }
 
     pub fn has_failed_fast(&self) -> bool {

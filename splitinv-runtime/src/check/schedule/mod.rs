@@ -8,6 +8,9 @@
 //! No share is 0, so no engine holds up another by more than a constant factor. Turns are counted
 //! in work and not in time, so a check takes the same course on every run.
 
+#[cfg(test)]
+mod tests;
+
 use std::time::Instant;
 
 use super::board::Board;
@@ -110,18 +113,22 @@ impl Slot {
     }
 }
 
+/// Makes the engines of a target.
+type Roster = fn(&Target, Means, &Context) -> Vec<Box<dyn Engine>>;
+
 pub(super) struct Schedule {
     pub board: Board,
+    roster: Roster,
     slots: Vec<Slot>,
 }
 
 impl Schedule {
     pub fn new(board: Board, context: &Context) -> Self {
-        let engines = engines::all(&board.findings.target, board.means, context);
-        Self::with_engines(board, engines)
+        Self::with_roster(board, engines::all, context)
     }
 
-    fn with_engines(board: Board, engines: Vec<Box<dyn Engine>>) -> Self {
+    fn with_roster(board: Board, roster: Roster, context: &Context) -> Self {
+        let engines = roster(&board.findings.target, board.means, context);
         let (spec, open) = (board.findings.spec(), board.findings.open());
         let slot = |engine: Box<dyn Engine>| Slot {
             goals: open
@@ -138,7 +145,7 @@ impl Schedule {
             last_spent: 0,
             crowded_by: None,
         };
-        Self { slots: engines.into_iter().map(slot).collect(), board }
+        Self { slots: engines.into_iter().map(slot).collect(), roster, board }
     }
 
     /// Gives turns until none is left short of the horizon. A later call goes on from there.
@@ -221,7 +228,7 @@ impl Schedule {
         for (at, slot) in self.slots.iter_mut().enumerate() {
             if slot.crowded_by.take_if(|held| used < *held / 2 && *held > whole / 8).is_some() {
                 let mut fresh =
-                    engines::all(&self.board.findings.target, self.board.means, context);
+                    (self.roster)(&self.board.findings.target, self.board.means, context);
                 slot.engine = Some(fresh.swap_remove(at));
                 (slot.outlook, slot.effort.ending) = (Outlook::Steady, Ending::NotNeeded);
             }
