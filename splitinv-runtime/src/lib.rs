@@ -70,4 +70,4 @@ pub use report::{
     Trace,
 };
 pub use split::solution::{Transition, TransitionGraph};
-pub use topology::{Family, Topology, TopologyError};
+pub use topology::{Family, KindSizes, Topology, TopologyError};

@@ -30,6 +30,7 @@ pub(crate) enum Limit {
     CertificatePatterns,
     CertificateWork,
     Degree,
+    FamilySize,
     FileSize,
     IndexStarts,
     LinksToSearch,
@@ -45,6 +46,7 @@ pub(crate) enum Limit {
     Terms,
     Tuples,
     UnlikeNeighbours,
+    WholeNetwork,
 }
 
 /// A mistake in splitinv itself. It ends the check, as no other result can then be trusted.

@@ -12,16 +12,15 @@ mod board;
 mod engine;
 mod engines;
 mod explore;
-mod family;
 mod findings;
 mod invariant;
 mod reason;
 mod schedule;
 mod settings;
 
+pub(crate) use crate::network::Members;
 pub(crate) use engine::{Question, Technique};
 pub(crate) use explore::explore;
-pub(crate) use family::Members;
 pub(crate) use findings::{Conclusion, Figures, Findings, Proof, Target, Thetas};
 pub use findings::{Method, Verdict};
 pub(crate) use invariant::{invariant, prepare, prepare_on};

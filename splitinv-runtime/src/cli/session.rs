@@ -59,12 +59,11 @@ impl<'a> Session<'a> {
         let (spec, budget) = (self.entry.spec, &self.context.budget);
         let parsed = topology::Target::parse(on, budget).map_err(|it| refusal(it.halt(), it))?;
         let target = match parsed {
-            topology::Target::One(topology) => {
-                Wiring::place(spec, &topology).map(|wiring| Target::Network(Arc::new(wiring)))
-            }
+            topology::Target::One(topology) => Wiring::place_within(spec, &topology, budget)
+                .map(|wiring| Target::Network(Arc::new(wiring))),
             topology::Target::Family(family) => Members::new(spec, family).map(Target::Family),
         };
-        let target = target.map_err(Failure::bad_input)?;
+        let target = target.map_err(|it| refusal(it.halt(), it))?;
         if self.options.no_symmetry && target.wiring().is_none() {
             self.warn("a proof for every size always merges like nodes; --no-symmetry applies only to the members that are tried");
         }

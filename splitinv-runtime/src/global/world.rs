@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use splitinv_ir::{Code, Record, Variable};
 
-use crate::network::{LinkId, Wiring};
+use crate::budget::Halt;
+use crate::budget::meter::Meter;
+use crate::network::{LinkId, Wiring, initial};
 use crate::protocol::NodeId;
 
 /// Where some variables lie.
@@ -26,12 +28,64 @@ impl Location {
         }
     }
 
-    /// The first initial value, in which each `any` is its first value.
-    pub fn first_value(self, wiring: &Wiring) -> Vec<Code> {
+    /// What follows from this place in the network, before the `any` variables have values.
+    pub fn seed(self, wiring: &Wiring) -> Vec<Code> {
         match self {
-            Self::Node(node) => wiring.starts.first_value(node).to_vec(),
-            _ => self.record(wiring).first_value(),
+            Self::Shared => wiring.starts.shared_seed().to_vec(),
+            Self::Node(node) => wiring.starts.node_seed(node).to_vec(),
+            Self::Link(link) => {
+                let (link_type, starts) = (wiring.link_type(link), &wiring.starts);
+                starts.common_link_seed(link_type).map(<[_]>::to_vec).unwrap_or_else(|| {
+                    let members = wiring.members(link);
+                    starts.link_seed(link_type, members[0].0, members[1].0).into_owned()
+                })
+            }
         }
+    }
+
+    /// The first initial value.
+    pub fn first_value(self, wiring: &Wiring) -> Vec<Code> {
+        let (record, seed) = (self.record(wiring), self.seed(wiring));
+        if !initial::needs_completion(record) {
+            return seed;
+        }
+        wiring.starts.first_value(record, &seed, self.members(wiring))
+    }
+
+    /// Steps from one initial value to the next, where a `Pid` names one of the first `members`.
+    /// False once it is back at the first.
+    pub fn next_value(
+        self,
+        wiring: &Wiring,
+        codes: &mut Vec<Code>,
+        members: u32,
+        meter: &mut Meter,
+    ) -> Result<bool, Halt> {
+        let mut is_new = true;
+        loop {
+            meter.step(1)?;
+            is_new &= self.record(wiring).next_value(codes, members);
+            if self.complete(wiring, codes) {
+                return Ok(is_new);
+            }
+        }
+    }
+
+    /// Takes a seed whose `any` variables have been set, and works out those that depend on them.
+    /// False if `initially` refuses the result.
+    pub fn complete(self, wiring: &Wiring, codes: &mut Vec<Code>) -> bool {
+        initial::accepts(wiring.spec, self.record(wiring), codes)
+    }
+
+    /// Whether these codes are one of the initial values.
+    pub fn is_initial(self, wiring: &Wiring, codes: &[Code]) -> bool {
+        let (record, members) = (self.record(wiring), self.members(wiring));
+        let fits = record.cells.iter().zip(codes).all(|(cell, &code)| code < cell.size(members));
+        let mut expected = self.seed(wiring);
+        for variable in record.variables.iter().filter(|variable| variable.starts_as_any()) {
+            expected[variable.cells()].copy_from_slice(&codes[variable.cells()]);
+        }
+        fits && record.admits(codes) && self.complete(wiring, &mut expected) && expected == codes
     }
 
     /// How many nodes a `Pid` here can name.
@@ -85,16 +139,6 @@ impl World {
 
     /// Whether this is one of the initial states.
     pub fn is_initial(&self) -> bool {
-        self.values.iter().all(|(location, codes)| {
-            let (record, first) =
-                (location.record(&self.wiring), location.first_value(&self.wiring));
-            let members = location.members(&self.wiring);
-            record.admits(codes)
-                && record.cells.iter().zip(codes).all(|(cell, &code)| code < cell.size(members))
-                && record
-                    .variables
-                    .iter()
-                    .all(|it| it.starts_as_any() || codes[it.cells()] == first[it.cells()])
-        })
+        self.values.iter().all(|(location, codes)| location.is_initial(&self.wiring, codes))
     }
 }

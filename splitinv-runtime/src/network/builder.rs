@@ -6,9 +6,11 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use splitinv_ir::{PortId, Spec};
 
+use super::place::building;
 use super::starts::Starts;
 use super::wiring::{BuiltLink, BuiltNode, LinkId, Plan, Wiring};
 use super::{Network, NetworkError};
+use crate::budget::{Budget, Limits};
 use crate::protocol::{LinkType, NodeId, Process, Protocol};
 
 /// Wires a network with any kinds of process, any ports, and links of any number of members.
@@ -76,7 +78,7 @@ impl Draft {
             spec,
             title: "a built network".to_owned(),
             warnings: Vec::new(),
-            starts: Starts::default(),
+            starts: Starts::none(spec),
             plan: Plan::Built { nodes: self.nodes.clone(), links: Vec::new() },
         };
         let mut attached = HashSet::new();
@@ -96,7 +98,7 @@ impl Draft {
         self.nodes.iter_mut().for_each(|node| node.ends.sort_unstable());
         wiring.plan = Plan::Built { nodes: self.nodes, links: self.links };
         check_nodes(&wiring)?;
-        wiring.starts = Starts::of(&wiring)?;
+        wiring.starts = Starts::of(&wiring, &mut building(&Budget::start(&Limits::default())))?;
         Ok(wiring)
     }
 

@@ -1,5 +1,6 @@
 //! Why a protocol cannot be placed on a network.
 
+use crate::budget::Halt;
 use crate::topology::TopologyError;
 
 /// Why a network cannot be built. Nodes appear under their names.
@@ -15,6 +16,30 @@ pub enum NetworkError {
     )]
     #[non_exhaustive]
     NeedsBuilder { protocol: &'static str, excess: String },
+
+    #[error(
+        "`{protocol}` has {kinds}, and `{topology}` gives sizes for {sizes}; give one size for each kind, as in `{example}`"
+    )]
+    #[non_exhaustive]
+    WrongKinds {
+        protocol: &'static str,
+        kinds: String,
+        topology: String,
+        sizes: usize,
+        example: String,
+    },
+
+    #[error(
+        "the protocol has the line `requires {condition};`, and on this network `nodes` is {nodes}; use a network that meets it, or change the line"
+    )]
+    #[non_exhaustive]
+    Requires { condition: &'static str, nodes: u32 },
+
+    #[error(
+        "port `{port}` of node {node} takes a `{link_type}`, which has `end var`s and so needs exactly two members, and it has {members}; give the port an edge, or make it a group"
+    )]
+    #[non_exhaustive]
+    NoEnds { node: String, port: &'static str, link_type: &'static str, members: usize },
 
     #[error(
         "node {node} has an edge, but `{process}` has no port to take it; use `pool:N`, or give it a port"
@@ -86,7 +111,25 @@ pub enum NetworkError {
     InitialValue { node: String, cause: String },
 
     #[error(
-        "initial values that depend on `index` must be worked out one by one for over {limit} nodes; use a smaller network, or a family"
+        "{place} has no initial state, as its initial value {cause}; use a smaller network, or a wider type"
+    )]
+    #[non_exhaustive]
+    CommonInitialValue { place: String, cause: String },
+
+    #[error(
+        "{place} has no initial state, as no initial value satisfies `initially: {condition};`; weaken that line, or let more variables start as `any`"
+    )]
+    #[non_exhaustive]
+    Initially { place: String, condition: &'static str },
+
+    #[error(
+        "{place} has over {limit} choices for the `any` variables that `initially` or other initial values read, and each must be tried; use narrower types"
+    )]
+    #[non_exhaustive]
+    TooManyChoices { place: String, limit: u64 },
+
+    #[error(
+        "initial values that depend on `index` must be worked out one by one for over {limit} nodes or links; use a smaller network, or a family"
     )]
     #[non_exhaustive]
     TooManyStarts { limit: usize },
@@ -94,6 +137,21 @@ pub enum NetworkError {
     #[error("`{protocol}` can be built on no member of `{family}`: {example}")]
     #[non_exhaustive]
     EmptyFamily { protocol: &'static str, family: crate::Family, example: Box<NetworkError> },
+}
+
+impl NetworkError {
+    /// The budget ran out while the network of this name was built.
+    pub(super) fn halted(title: &str, halt: Halt) -> Self {
+        TopologyError::halted(title, halt).into()
+    }
+
+    /// The budget that ran out, if that is the cause.
+    pub(crate) fn halt(&self) -> Option<Halt> {
+        match self {
+            Self::Topology(error) => error.halt(),
+            _ => None,
+        }
+    }
 }
 
 /// The message, as `unwrap` and a `main` that returns an error show this form.

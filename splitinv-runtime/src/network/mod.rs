@@ -1,10 +1,31 @@
 //! The paper's process network: a protocol placed on nodes and links.
+//!
+//! Place the dining philosophers, whose process has `port left: Fork` and `port right: Fork`, on
+//! `line:3`. Each edge becomes a link, from the second port of one node to the first of the next.
+//! The two ports that no edge reaches get a link of their own:
+//!
+//! ```text
+//! (own) ─left─ 0 ─right─ (link 0) ─left─ 1 ─right─ (link 1) ─left─ 2 ─right─ (own)
+//! ```
+//!
+//! A [`Wiring`] answers who is on which link, from a formula where the topology has one. It exists
+//! only if every port fits, every `requires` is met, and everything has an initial value.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `place`, `builder` | Wire a network from a topology, or link by link |
+//! | `wiring`, `neighbourhood`, `tuples`, `orbits` | Questions about nodes and links |
+//! | `initial`, `starts` | The initial values of one record, and of a whole network |
+//! | `members`, `sizes` | Which networks of a family can be built |
 
 mod builder;
 mod error;
+pub(crate) mod initial;
+mod members;
 mod neighbourhood;
 mod orbits;
 mod place;
+mod sizes;
 mod starts;
 mod tuples;
 mod wiring;
@@ -16,12 +37,14 @@ use std::sync::Arc;
 
 pub use builder::NetworkBuilder;
 pub use error::NetworkError;
+pub(crate) use members::Members;
 pub(crate) use neighbourhood::{CommonLink, Membership, Neighbourhood};
 pub(crate) use orbits::Orbits;
-pub(crate) use place::{check_placeable, port_for};
-pub(crate) use starts::{CohortId, first_faulting_index};
+pub(crate) use place::port_for;
+pub(crate) use sizes::{family_sizes, part_numbers};
+pub(crate) use starts::CohortId;
 pub use wiring::LinkId;
-pub(crate) use wiring::{Far, Wiring, placed_kind};
+pub(crate) use wiring::{Far, Wiring};
 
 use crate::protocol::{NodeId, Protocol};
 use crate::topology::Topology;

@@ -38,16 +38,20 @@ impl Neighbourhood {
         neighbourhood
     }
 
-    /// Node 0's memberships and its common link with node 1, where it has a like edge to every other node.
-    pub fn of_hub(wiring: &Wiring) -> Self {
-        let (hub, other) = (NodeId(0), NodeId(1));
+    /// A hub's memberships, and its common link with each of these neighbours. Each stands for any
+    /// number like it, so none of the links is a real one. Edges run from the lower node.
+    pub fn of_hub(wiring: &Wiring, hub: NodeId, others: impl Iterator<Item = NodeId>) -> Self {
         let graph = wiring.graph().expect("a hub belongs to a regular topology");
-        let ports = (port_for(wiring.process(hub), true), port_for(wiring.process(other), false));
+        let common_link = |other: NodeId| {
+            let (near, far) = (wiring.process(hub), wiring.process(other));
+            let ports = (port_for(near, hub < other), port_for(far, other < hub));
+            CommonLink { other, memberships: None, ports, link: LinkId(0) }
+        };
         let membership =
             |port| (Membership { port, members: 1 }, Wiring::own_link(graph, hub, port));
         Self {
             memberships: wiring.edgeless_ports(graph, hub).map(membership).collect(),
-            common_links: vec![CommonLink { other, memberships: None, ports, link: LinkId(0) }],
+            common_links: others.map(common_link).collect(),
         }
     }
 

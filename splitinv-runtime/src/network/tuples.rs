@@ -2,10 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use splitinv_ir::{KindId, Property};
+use splitinv_ir::Property;
 
 use super::{LinkId, Wiring};
 use crate::protocol::NodeId;
+use crate::topology::Regular;
 
 impl Wiring {
     /// Visits each tuple of different nodes from `among` that have the property's kinds.
@@ -72,6 +73,10 @@ impl Wiring {
         if matches!(anywhere[..], [only] if self.degree(only) > 0) {
             return Some(anywhere);
         }
+        // Here all edges are alike, and so are all nodes of one kind.
+        if let Some(Regular::Pool(_) | Regular::Bipartite(..)) = graph.regular() {
+            return (0..graph.edge_count()).map(LinkId).take(1).find_map(on_link);
+        }
         // Only node 0 can differ in kind, so the edges to try are those at node 0, which come early,
         // or else the others, which come late.
         let (edges, (incoming, outgoing)) = (graph.edge_count(), graph.degree(NodeId(0)));
@@ -86,13 +91,14 @@ impl Wiring {
 
     /// As many nodes of each kind as one tuple can take.
     fn first_of_each_kind(&self, property: &Property) -> Vec<NodeId> {
-        let most = property.subjects.len();
-        // On a topology only node 0 can differ in kind.
-        let nodes = self.nodes().take(if self.graph().is_some() { most + 1 } else { usize::MAX });
-        let kinds = (0..self.spec.kinds.len() as u16).map(KindId);
-        kinds
-            .flat_map(|kind| nodes.clone().filter(move |&node| self.kind(node) == kind).take(most))
-            .collect()
+        let mut room = vec![property.subjects.len(); self.spec.kinds.len()];
+        let mut nodes = Vec::new();
+        for (kind, run) in self.kind_runs() {
+            let taken = room[kind.index()].min(run.len());
+            room[kind.index()] -= taken;
+            nodes.extend(run.take(taken).map(NodeId));
+        }
+        nodes
     }
 }
 

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 
 use splitinv_ir::{Kind, KindId, LinkTypeId, PortId, Spec};
 
 use super::place::port_for;
 use super::starts::Starts;
 use crate::protocol::NodeId;
-use crate::topology::Graph;
+use crate::topology::{Family, Graph};
 
 /// A link of a network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,6 +52,9 @@ pub(super) enum Plan {
     Placed {
         graph: Graph,
         own_links: u64,
+        /// The first node of each kind but the first. The kinds come in the order declared.
+        kind_starts: Vec<u32>,
+        family: Option<Family>,
     },
     Built {
         nodes: Vec<BuiltNode>,
@@ -90,9 +94,36 @@ impl Wiring {
 
     pub fn link_count(&self) -> u64 {
         match &self.plan {
-            Plan::Placed { graph, own_links } => graph.edge_count() + own_links,
+            Plan::Placed { graph, own_links, .. } => graph.edge_count() + own_links,
             Plan::Built { links, .. } => links.len() as u64,
         }
+    }
+
+    /// Every link, in ascending order.
+    pub fn links(&self) -> impl Iterator<Item = LinkId> {
+        let numbered = self.graph().map_or(self.link_count(), Graph::edge_count);
+        let has_own = self.graph().filter(|_| numbered < self.link_count());
+        let own = has_own.into_iter().flat_map(|graph| self.own_links(graph, self.nodes()));
+        (0..numbered).map(LinkId).chain(own)
+    }
+
+    /// On a topology, one edge's link and one link that a port has to itself, if there are such.
+    pub(super) fn typical_links(&self) -> impl Iterator<Item = LinkId> {
+        self.graph().into_iter().flat_map(|graph| {
+            let has_own = graph.edge_count() < self.link_count();
+            let nodes = self.typical_nodes(graph).map(|it| it.0).take_while(move |_| has_own);
+            (0..graph.edge_count()).map(LinkId).take(1).chain(self.own_links(graph, nodes).take(1))
+        })
+    }
+
+    fn own_links(
+        &self,
+        graph: &Graph,
+        nodes: impl Iterator<Item = NodeId>,
+    ) -> impl Iterator<Item = LinkId> {
+        nodes.flat_map(move |node| {
+            self.edgeless_ports(graph, node).map(move |port| Self::own_link(graph, node, port))
+        })
     }
 
     pub fn links_of_type(&self, sought: LinkTypeId) -> u64 {
@@ -113,6 +144,14 @@ impl Wiring {
         }
     }
 
+    /// A family that has this network as a member, if its name says so.
+    pub fn family(&self) -> Option<Family> {
+        match self.plan {
+            Plan::Placed { family, .. } => family,
+            Plan::Built { .. } => None,
+        }
+    }
+
     fn only_link_type(&self) -> Option<LinkTypeId> {
         self.spec.kinds.iter().flat_map(|kind| kind.ports).map(|port| port.link).next()
     }
@@ -120,9 +159,29 @@ impl Wiring {
     #[inline]
     pub fn kind(&self, node: NodeId) -> KindId {
         match &self.plan {
-            Plan::Placed { .. } => placed_kind(self.spec, node),
+            Plan::Placed { kind_starts, .. } => {
+                KindId(kind_starts.iter().filter(|&&start| start <= node.0).count() as u16)
+            }
             Plan::Built { nodes, .. } => nodes[node.index()].kind,
         }
+    }
+
+    /// Each run of nodes of one kind, in order. On a topology there is at most one for each kind.
+    pub fn kind_runs(&self) -> impl Iterator<Item = (KindId, Range<u32>)> + use<> {
+        let lengths: Vec<_> = match &self.plan {
+            Plan::Placed { kind_starts, graph, .. } => {
+                let bounds = [&[0], &kind_starts[..], &[graph.node_count()]].concat();
+                (0..).map(KindId).zip(bounds.windows(2).map(|run| run[1] - run[0])).collect()
+            }
+            Plan::Built { nodes, .. } => {
+                let runs = nodes.chunk_by(|a, b| a.kind == b.kind);
+                runs.map(|run| (run[0].kind, run.len() as u32)).collect()
+            }
+        };
+        lengths.into_iter().filter(|run| run.1 > 0).scan(0, |end, (kind, length)| {
+            *end += length;
+            Some((kind, *end - length..*end))
+        })
     }
 
     pub fn process(&self, node: NodeId) -> &'static Kind {
@@ -214,7 +273,7 @@ impl Wiring {
     #[inline]
     pub fn ends(&self, node: NodeId, mut visit: impl FnMut(End)) {
         match &self.plan {
-            Plan::Placed { graph, own_links } => {
+            Plan::Placed { graph, own_links, .. } => {
                 let kind = self.process(node);
                 graph.ends(node, |end| {
                     let far = Far::One(end.other, port_for(self.process(end.other), !end.outgoing));
@@ -313,10 +372,4 @@ impl Wiring {
         let which = if between > 1 { format!(" #{link}") } else { String::new() };
         format!("{}[{}{which}]", declared.name, self.label(other))
     }
-}
-
-/// On a topology, node 0 is of the first kind and the rest are of the last.
-#[inline]
-pub(crate) fn placed_kind(spec: &Spec, node: NodeId) -> KindId {
-    KindId(if node.0 == 0 { 0 } else { spec.kinds.len() as u16 - 1 })
 }

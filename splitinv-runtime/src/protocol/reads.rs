@@ -8,6 +8,7 @@ pub(crate) type Mask = Vec<bool>;
 #[derive(Debug)]
 pub(crate) struct Reads {
     pub shared: Mask,
+    /// The parameters, and then the nodes of its folds over the whole network.
     pub subjects: Vec<SubjectReads>,
     /// Whether it can tell who is at the far end of a link, or which link is which.
     pub tells_links_apart: bool,
@@ -22,7 +23,8 @@ pub(crate) struct SubjectReads {
 
 impl Reads {
     pub fn of(spec: &'static Spec, property: &'static Property) -> Self {
-        let (kinds, unread) = (property.kinds(), |record: &Record| vec![false; record.cells.len()]);
+        let (kinds, unread) =
+            (property.all_kinds(), |record: &Record| vec![false; record.cells.len()]);
         let subject = |&kind| {
             let kind = spec.kind(kind);
             SubjectReads { own: unread(&kind.record), ports: vec![None; kind.ports.len()] }
@@ -35,9 +37,9 @@ impl Reads {
         let width = |subject: Subject, port: PortId| {
             spec.link(spec.port(kinds[subject.index()], port).link).cells.len()
         };
-        property.expr.walk(&mut |expr| match *expr {
+        let mut note = |expr: &Expr| match *expr {
             Expr::Fold(_, subject, port, ..) => _ = reads.port(subject, port, width(subject, port)),
-            Expr::Peer(link) => reads.identify([link], &width),
+            Expr::Peer(link) | Expr::Leads(link) => reads.identify([link], &width),
             Expr::SameLink(a, b) => reads.identify([a, b], &width),
             Expr::Read(ref place) => {
                 let mask = match place.owner {
@@ -54,9 +56,15 @@ impl Reads {
                     }
                 };
                 mask[place.cells()].fill(true);
+                // Which copy an end is depends on who lays the link out, so both count as read.
+                if let Owner::End(..) = place.owner {
+                    let far = usize::from(spec.record(&kinds, place.owner).end_width);
+                    mask[far..][place.cells()].fill(true);
+                }
             }
             _ => {}
-        });
+        };
+        property.trigger.iter().chain([&property.expr]).for_each(|expr| expr.walk(&mut note));
         reads
     }
 

@@ -66,7 +66,13 @@ fn limit_in_words(limit: Limit) -> &'static str {
             "the file would be larger than 64M; use a smaller or more regular network, or narrower types"
         }
         Limit::IndexStarts => {
-            "`index` gives the nodes too many different initial values for a proof for every size"
+            "`index` or `nodes` can take too many values for a proof for every size; bound the family with a line such as `requires nodes <= 16;`, or only compare them with constants"
+        }
+        Limit::FamilySize => {
+            "a rule counts up to `nodes`, which has too many values for a proof for every size; bound the family with a line such as `requires nodes <= 16;`"
+        }
+        Limit::WholeNetwork => {
+            "it speaks of more nodes at once than θ relates; `all`, and a `count` compared with a constant, are the forms that θ can prove"
         }
         Limit::LinksToSearch => {
             "a node has over a million links, which is too many to search; use a smaller degree"

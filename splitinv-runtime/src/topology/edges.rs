@@ -29,6 +29,11 @@ impl Edges {
         }
     }
 
+    /// The memory that [`Self::listed`] takes.
+    pub(super) fn listed_bytes(&self) -> u64 {
+        8 * self.nodes as u64 + 24 * self.edges.len() as u64
+    }
+
     pub(super) fn listed(&self) -> Result<Listed, Invalid> {
         self.check()?;
         let edges = self.edges.iter().map(|&(from, to)| (NodeId(from as u32), NodeId(to as u32)));

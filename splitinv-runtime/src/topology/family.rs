@@ -1,10 +1,16 @@
 //! Families of topologies, and their members of each size.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
-use hashbrown::HashSet;
+use splitinv_ir::multisets;
 
 use super::Topology;
+use super::shapes::{Matters, every_shape, well_known};
+
+/// Past this many members of one size, only a few are listed.
+const MOST_MEMBERS: usize = 1 << 12;
 
 /// The topologies of one name, in all sizes. It parses from, and displays as, `any`, `ring:any`
 /// and so on.
@@ -31,136 +37,203 @@ pub enum Family {
     Torus,
     /// Every [`Topology::hypercube`].
     Hypercube,
+    /// All connected simple graphs, in every orientation.
+    Connected,
+    /// The [`Topology::pools`] of some sizes. Make one with [`Family::pools`].
+    Pools(KindSizes),
+    /// The [`Topology::bipartite`] graphs of some sizes. Make one with [`Family::bipartite`].
+    Bipartite(KindSizes),
+}
+
+/// How many nodes of each kind of process the members of a [`Family`] have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct KindSizes(pub(super) &'static [Option<usize>]);
+
+impl KindSizes {
+    /// Each different list is kept once, until the program ends, so that a family is `Copy`.
+    fn new(sizes: Vec<Option<usize>>) -> Self {
+        static KEPT: Mutex<BTreeSet<&[Option<usize>]>> = Mutex::new(BTreeSet::new());
+        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        let sizes = kept.get(&sizes[..]).copied().unwrap_or_else(|| sizes.leak());
+        kept.insert(sizes);
+        Self(sizes)
+    }
+
+    /// One size for each kind, in the order declared. `None` is any number from 1.
+    pub fn sizes(self) -> &'static [Option<usize>] {
+        self.0
+    }
+}
+
+impl fmt::Display for KindSizes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = |size: &Option<usize>| size.map_or("any".to_owned(), |size| size.to_string());
+        f.write_str(&self.0.iter().map(text).collect::<Vec<_>>().join("+"))
+    }
 }
 
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.form() {
-            Some(form) => write!(f, "{}:any", form.name()),
-            None => f.write_str("any"),
+        match (self, self.form()) {
+            (Self::Connected, _) => f.write_str("connected:any"),
+            (Self::Pools(sizes), _) => write!(f, "pool:{sizes}"),
+            (Self::Bipartite(sizes), _) => write!(f, "bipartite:{sizes}"),
+            (_, Some(form)) => write!(f, "{}:any", form.name()),
+            (_, None) => f.write_str("any"),
         }
     }
 }
 
 impl Family {
-    /// The members worth trying that have exactly this many nodes. That is all of them, except for
-    /// `Any`: there it is one of each shape, and past a few nodes only the well-known shapes.
-    /// `oriented` says whether the direction of an edge is part of a shape.
-    pub(crate) fn members(self, nodes: u32, matters: Matters) -> Vec<Topology> {
-        let (n, oriented) = (nodes as usize, matters.direction);
-        let grids = |least| {
-            (least..=n / least).filter(move |&w| n.is_multiple_of(w)).map(move |w| (w, n / w))
-        };
+    /// The pools with one size for each kind of process, where `None` is any number from 1.
+    ///
+    /// ```
+    /// use splitinv_runtime::Family;
+    ///
+    /// assert_eq!(Family::pools([Some(2), None]).to_string(), "pool:2+any");
+    /// ```
+    pub fn pools(sizes: impl IntoIterator<Item = Option<usize>>) -> Self {
+        Self::Pools(KindSizes::new(sizes.into_iter().collect()))
+    }
+
+    /// The bipartite graphs with sides of these sizes, where `None` is any number from 1.
+    pub fn bipartite(a: Option<usize>, b: Option<usize>) -> Self {
+        Self::Bipartite(KindSizes::new(vec![a, b]))
+    }
+
+    /// The number of nodes of each kind, if the family's name gives those.
+    pub(crate) fn parts(self) -> Option<&'static [Option<usize>]> {
         match self {
-            _ if n == 0 => Vec::new(),
-            Self::Any if n <= if oriented { 4 } else { 5 } => every_shape(n, matters),
-            Self::Any => well_known(n, oriented),
+            Self::Pools(sizes) | Self::Bipartite(sizes) => Some(sizes.0),
+            _ => None,
+        }
+    }
+
+    /// The topology of this name with so many nodes of each kind.
+    pub(super) fn with_parts(self, sizes: Vec<usize>) -> Topology {
+        match self {
+            Self::Bipartite(_) => Topology::bipartite(sizes[0], sizes[1]),
+            _ => Topology::pools(sizes),
+        }
+    }
+
+    /// Whether it has graphs of every shape, so that only some are listed.
+    pub(crate) fn has_every_shape(self) -> bool {
+        matches!(self, Self::Any | Self::Connected)
+    }
+
+    /// Whether each member is connected.
+    pub(crate) fn is_connected(self) -> bool {
+        !matches!(self, Self::Any | Self::Pool | Self::Pools(_))
+    }
+
+    /// The number of nodes in the smallest topology.
+    pub(crate) fn fewest_nodes(self) -> u32 {
+        match self {
+            Self::Ring | Self::Star | Self::Hypercube => 2,
+            Self::Torus => 4,
+            Self::Pools(sizes) | Self::Bipartite(sizes) => {
+                let least = sizes.0.iter().map(|size| size.unwrap_or(1));
+                least.fold(0, usize::saturating_add).try_into().unwrap_or(u32::MAX)
+            }
+            _ => 1,
+        }
+    }
+
+    /// Whether some topology has from `low` to `high` nodes.
+    pub(crate) fn has_size_within(self, low: u64, high: u64) -> bool {
+        let low = low.max(self.fewest_nodes().into());
+        low <= high
+            && match (self, self.parts()) {
+                (Self::Hypercube, _) => low.next_power_of_two() <= high,
+                (Self::Torus, _) => low < high || grids(low as usize, 2).next().is_some(),
+                (_, Some(parts)) => parts.contains(&None) || low == u64::from(self.fewest_nodes()),
+                _ => true,
+            }
+    }
+
+    /// The members worth trying that have exactly this many nodes. [`Self::lists_all`] says whether
+    /// that is all of them.
+    pub(crate) fn members(self, nodes: u32, matters: Matters) -> Vec<Topology> {
+        let (n, is_all) = (nodes as usize, self.lists_all(nodes, matters));
+        match self {
+            _ if !self.has_size_within(nodes.into(), nodes.into()) => Vec::new(),
+            Self::Any | Self::Connected if is_all => every_shape(n, matters, self.is_connected()),
+            Self::Any | Self::Connected => well_known(n, matters.direction, self.is_connected()),
             Self::Pool => vec![Topology::pool(n)],
-            Self::Ring if n >= 2 => vec![Topology::ring(n)],
+            Self::Ring => vec![Topology::ring(n)],
             Self::Line => vec![Topology::line(n)],
-            Self::Star if n >= 2 => vec![Topology::star(n - 1)],
+            Self::Star => vec![Topology::star(n - 1)],
             Self::Complete => vec![Topology::complete(n)],
             // From `n - 1` children on, every tree is the star.
-            Self::Tree => (1..n.max(2)).map(|k| Topology::tree(n, k)).collect(),
-            Self::Mesh => grids(1).map(|(w, h)| Topology::mesh(w, h)).collect(),
-            Self::Torus => grids(2).map(|(w, h)| Topology::torus(w, h)).collect(),
-            Self::Hypercube if n >= 2 && n.is_power_of_two() => {
-                vec![Topology::hypercube(n.ilog2() as usize)]
+            Self::Tree => (1..n.max(2)).take(MOST_MEMBERS).map(|k| Topology::tree(n, k)).collect(),
+            Self::Mesh => grids(n, 1).map(|(w, h)| Topology::mesh(w, h)).collect(),
+            Self::Torus => grids(n, 2).map(|(w, h)| Topology::torus(w, h)).collect(),
+            Self::Hypercube => vec![Topology::hypercube(n.ilog2() as usize)],
+            Self::Pools(sizes) | Self::Bipartite(sizes) => {
+                let shares = sizes.shares(n - self.fewest_nodes() as usize, is_all);
+                shares.into_iter().map(|sizes| self.with_parts(sizes)).collect()
             }
-            Self::Ring | Self::Star | Self::Hypercube => Vec::new(),
+        }
+    }
+
+    /// Whether [`Self::members`] has each topology of this size, or one that differs in nothing
+    /// that matters.
+    pub(crate) fn lists_all(self, nodes: u32, matters: Matters) -> bool {
+        match self {
+            Self::Any | Self::Connected => nodes <= if matters.direction { 4 } else { 5 },
+            Self::Tree => nodes as usize <= MOST_MEMBERS,
+            Self::Pools(sizes) | Self::Bipartite(sizes) => {
+                let spare = nodes.saturating_sub(self.fewest_nodes());
+                let others = sizes.free().count().saturating_sub(1);
+                multisets(u64::from(spare) + 1, others) <= MOST_MEMBERS as u64
+            }
+            _ => true,
         }
     }
 }
 
-/// What can make two isomorphic graphs different networks.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Matters {
-    /// Which way each edge runs.
-    pub direction: bool,
-    /// Which node is node 0.
-    pub first_node: bool,
-}
-
-/// The simple graphs of `n` nodes that have a name, fewest edges first.
-fn named(n: usize) -> Vec<Topology> {
-    let mut graphs = vec![Topology::pool(n)];
-    if n >= 2 {
-        graphs.push(Topology::line(n));
+impl KindSizes {
+    /// The kinds whose size is `any`.
+    fn free(self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.0.len()).filter(move |&kind| self.0[kind].is_none())
     }
-    if n >= 3 {
-        graphs.extend([Topology::star(n - 1), Topology::tree(n, 2), Topology::ring(n)]);
-        let widths = (2..=n.isqrt()).filter(|&w| n.is_multiple_of(w));
-        graphs.extend(widths.map(|w| Topology::mesh(w, n / w)));
-        graphs.push(Topology::complete(n));
-    }
-    graphs
-}
 
-/// The named graphs, a wheel, and the star whose edges enter the hub. `n` is at least 5.
-fn well_known(n: usize, oriented: bool) -> Vec<Topology> {
-    let mut graphs = named(n);
-    let wheel = (1..n).flat_map(|rim| [(0, rim), (rim, rim % (n - 1) + 1)]).collect();
-    graphs.insert(graphs.len() - 1, wheel);
-    if oriented {
-        graphs.insert(1, (1..n).map(|leaf| (leaf, 0)).collect());
-    }
-    graphs
-}
-
-/// A small graph's edges, sorted.
-type Shape = Vec<(usize, usize)>;
-
-/// One simple graph of `n` nodes from each isomorphism class, fewest edges first.
-fn every_shape(n: usize, Matters { direction: oriented, first_node }: Matters) -> Vec<Topology> {
-    let mut orders = permutations(n);
-    orders.retain(|order| !first_node || order[0] == 0);
-    // The least numbering that gives the last node an edge, so that `edges:` shows every node.
-    let canonical = |shape: &Shape| -> Shape {
-        let renumber = |order: &Vec<usize>| {
-            let edges = shape.iter().map(|&(a, b)| (order[a], order[b]));
-            let mut edges: Shape =
-                edges.map(|(a, b)| if oriented || a < b { (a, b) } else { (b, a) }).collect();
-            edges.sort_unstable();
-            edges
+    /// Ways to share `spare` nodes among the free kinds, beyond the one that each has, most even
+    /// first. Unless it lists `all`, they are the even way, and those that give all to one kind.
+    fn shares(self, spare: usize, all: bool) -> Vec<Vec<usize>> {
+        let (least, free) =
+            (self.0.iter().map(|size| size.unwrap_or(1)).collect::<Vec<_>>(), self.free());
+        let give = |mut sizes: Vec<usize>, kind: usize, nodes: usize| {
+            sizes[kind] += nodes;
+            sizes
         };
-        let shows_all = |shape: &Shape| shape.iter().any(|&(a, b)| a.max(b) == n - 1);
-        orders.iter().map(renumber).filter(shows_all).min().unwrap_or_default()
-    };
-
-    // Every shape is a smaller one with an edge added, so the list grows breadth first.
-    let mut shapes = vec![Shape::new()];
-    let mut seen = HashSet::new();
-    let mut next = 0;
-    while let Some(shape) = shapes.get(next).cloned() {
-        next += 1;
-        for (a, b) in (0..n).flat_map(|a| (0..n).map(move |b| (a, b))) {
-            if a != b && !shape.contains(&(a, b)) && !shape.contains(&(b, a)) {
-                let larger = canonical(&[&shape[..], &[(a, b)]].concat());
-                if seen.insert(larger.clone()) {
-                    shapes.push(larger);
-                }
-            }
+        let kinds = free.clone().count();
+        if !all {
+            let even = free
+                .clone()
+                .enumerate()
+                .fold(least.clone(), |sizes, (at, kind)| give(sizes, kind, (spare + at) / kinds));
+            return [even]
+                .into_iter()
+                .chain(free.map(|kind| give(least.clone(), kind, spare)))
+                .collect();
         }
+        let mut shares = vec![(least, spare)];
+        for (at, kind) in free.enumerate() {
+            let ways = |(sizes, left): (Vec<usize>, usize)| {
+                let fewest = if at + 1 == kinds { left } else { 0 };
+                (fewest..=left).map(move |nodes| (give(sizes.clone(), kind, nodes), left - nodes))
+            };
+            shares = shares.into_iter().flat_map(ways).collect();
+        }
+        shares.sort_by_key(|(sizes, _)| sizes.iter().copied().max());
+        shares.into_iter().map(|share| share.0).collect()
     }
-
-    let named: Vec<_> = named(n).into_iter().map(|t| (canonical(&shape_of(&t)), t)).collect();
-    let topology = |shape| match named.iter().find(|(known, _)| *known == shape) {
-        Some((_, topology)) => topology.clone(),
-        None => Topology::from_edges(shape),
-    };
-    shapes.into_iter().map(topology).collect()
 }
 
-fn shape_of(named: &Topology) -> Shape {
-    let (graph, _) = named.graph(&|_, _| false).expect("a small named graph has valid sizes");
-    (0..graph.edge_count()).map(|e| graph.edge(e)).map(|(a, b)| (a.index(), b.index())).collect()
-}
-
-fn permutations(n: usize) -> Vec<Vec<usize>> {
-    (0..n).fold(vec![Vec::new()], |shorter, new| {
-        let insertions = shorter.iter().flat_map(|order| {
-            (0..=new).map(move |at| [&order[..at], &[new], &order[at..]].concat())
-        });
-        insertions.collect()
-    })
+/// The width and height of each grid of `n` nodes whose sides are at least so long, narrowest first.
+fn grids(n: usize, least: usize) -> impl Iterator<Item = (usize, usize)> {
+    let narrow = (least..=n.isqrt()).filter(move |&w| n.is_multiple_of(w)).map(move |w| (w, n / w));
+    narrow.clone().chain(narrow.rev().filter(|(w, h)| w != h).map(|(w, h)| (h, w)))
 }

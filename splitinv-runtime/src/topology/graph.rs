@@ -117,6 +117,11 @@ impl Graph {
         }
     }
 
+    /// Whether the topology's name says that each edge runs from its lower node.
+    pub(crate) fn always_ascends(&self) -> bool {
+        !matches!(self.regular(), None | Some(Regular::Ring(_) | Regular::Torus(..)))
+    }
+
     fn names(&self) -> Option<&[Box<str>]> {
         match &self.0 {
             Storage::Regular(_) => None,

@@ -13,6 +13,7 @@ mod listed;
 mod parse;
 mod random;
 mod regular;
+mod shapes;
 #[cfg(test)]
 mod tests;
 
@@ -21,16 +22,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use error::TopologyError;
-pub use family::Family;
-pub(crate) use family::Matters;
+pub use family::{Family, KindSizes};
 pub(crate) use graph::Graph;
 #[cfg(feature = "cli")]
 pub(crate) use parse::Target;
-pub(crate) use regular::Regular;
+pub(crate) use regular::{MAX_NODES, Regular};
+pub(crate) use shapes::Matters;
 
 use crate::NodeId;
 use crate::budget::{Budget, Limits};
 use edges::Edges;
+use error::Invalid;
 use file::GraphFile;
 use random::Random;
 
@@ -53,6 +55,8 @@ pub struct Topology(Source);
 #[derive(Clone)]
 enum Source {
     Regular(Regular<usize>),
+    /// A pool with this many nodes of each kind.
+    Pools(Arc<[usize]>),
     Random(Random),
     Edges(Arc<Edges>),
     File(Arc<GraphFile>),
@@ -62,6 +66,17 @@ impl Topology {
     /// `n` nodes and no edges: the nodes meet only in `shared` variables.
     pub fn pool(n: usize) -> Self {
         Self(Source::Regular(Regular::Pool(n)))
+    }
+
+    /// A [pool](Self::pool) with one size for each kind of process, in the order declared. The
+    /// nodes of the first kind have the lowest numbers.
+    pub fn pools(sizes: impl IntoIterator<Item = usize>) -> Self {
+        Self(Source::Pools(sizes.into_iter().collect()))
+    }
+
+    /// `a` nodes of the first kind of process, each with an edge to each of `b` nodes of the second.
+    pub fn bipartite(a: usize, b: usize) -> Self {
+        Self(Source::Regular(Regular::Bipartite(a, b)))
     }
 
     /// `i → (i + 1) mod n`, for `n ≥ 2`. A ring of two nodes has two edges.
@@ -155,20 +170,67 @@ impl Topology {
         Self(Source::Edges(Arc::new(Edges::new(nodes, edges))))
     }
 
-    /// The graph, and one-line warnings about what a file held beyond it. Where `undirected(a, b)`,
-    /// a file's `a b` and `b a` are one edge.
+    /// The number of nodes of each kind, if the topology gives those.
+    pub(crate) fn parts(&self) -> Option<Vec<usize>> {
+        match &self.0 {
+            Source::Pools(sizes) => Some(sizes.to_vec()),
+            &Source::Regular(Regular::Bipartite(a, b)) => Some(vec![a, b]),
+            _ => None,
+        }
+    }
+
+    /// The family of the same name.
+    pub(crate) fn family(&self) -> Option<Family> {
+        match &self.0 {
+            Source::Regular(sizes) => Some(sizes.family()),
+            Source::Pools(sizes) => Some(Family::pools(sizes.iter().map(|_| None))),
+            _ => None,
+        }
+    }
+
+    /// [`Self::graph_within`] the default budget.
+    #[cfg(test)]
     pub(crate) fn graph(
         &self,
         undirected: &dyn Fn(NodeId, NodeId) -> bool,
     ) -> Result<(Graph, Vec<String>), TopologyError> {
+        self.graph_within(undirected, &Budget::start(&Limits::default()))
+    }
+
+    /// The graph, and one-line warnings about what a file held beyond it. Where `undirected(a, b)`,
+    /// a file's `a b` and `b a` are one edge.
+    pub(crate) fn graph_within(
+        &self,
+        undirected: &dyn Fn(NodeId, NodeId) -> bool,
+        budget: &Budget,
+    ) -> Result<(Graph, Vec<String>), TopologyError> {
+        let (invalid, halted) =
+            (|invalid: Invalid| invalid.of(self), |halt| TopologyError::halted(self, halt));
         let graph = match &self.0 {
-            Source::Regular(sizes) => sizes.checked().map(Graph::from),
-            Source::Random(random) => random.generate().map(Graph::from),
-            Source::Edges(edges) => edges.listed().map(Graph::from),
+            Source::Regular(sizes) => sizes.checked().map_err(invalid)?.into(),
+            Source::Pools(sizes) => checked_pools(sizes).map_err(invalid)?.into(),
+            Source::Random(random) => {
+                random.check().map_err(invalid)?;
+                random.generate(budget).map_err(halted)?.into()
+            }
+            Source::Edges(edges) => {
+                edges.check().map_err(invalid)?;
+                let _lease = budget.lease(edges.listed_bytes()).map_err(halted)?;
+                edges.listed().map_err(invalid)?.into()
+            }
             Source::File(file) => return Ok(file.graph(undirected)),
         };
-        Ok((graph.map_err(|invalid| invalid.of(self))?, Vec::new()))
+        Ok((graph, Vec::new()))
     }
+}
+
+/// The pool that holds the nodes of all kinds.
+fn checked_pools(sizes: &[usize]) -> Result<Regular, Invalid> {
+    if sizes.contains(&0) {
+        let nearest = Topology::pools(sizes.iter().map(|&size| size.max(1)));
+        return Err(Invalid::too_small("the number of nodes of each kind", 1, &nearest));
+    }
+    Regular::Pool(sizes.iter().copied().fold(0, usize::saturating_add)).checked()
 }
 
 impl FromIterator<(usize, usize)> for Topology {
@@ -192,6 +254,10 @@ impl fmt::Display for Topology {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Source::Regular(sizes) => sizes.fmt(f),
+            Source::Pools(sizes) => {
+                let sizes: Vec<_> = sizes.iter().map(usize::to_string).collect();
+                write!(f, "pool:{}", sizes.join("+"))
+            }
             Source::Random(random) => random.fmt(f),
             Source::Edges(edges) => edges.fmt(f),
             Source::File(file) => file.fmt(f),

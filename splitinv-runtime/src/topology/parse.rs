@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::edges::{Edges, nodes_named};
 use super::error::{Cause, Excerpt, Invalid};
-use super::{Family, Source, Topology, TopologyError};
+use super::{Family, KindSizes, Source, Topology, TopologyError, checked_pools};
 use crate::budget::{Budget, Limits};
 
 /// What a command is run on.
@@ -28,11 +28,12 @@ pub(super) struct Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
     Regular(Family),
+    Connected,
     Random,
     Edges,
 }
 
-static FORMS: [Form; 11] = {
+static FORMS: [Form; 13] = {
     const fn regular(family: Family, pattern: &'static str, example: &'static str) -> Form {
         Form { pattern, example, kind: Kind::Regular(family) }
     }
@@ -46,6 +47,8 @@ static FORMS: [Form; 11] = {
         regular(Family::Mesh, "mesh:WxH", "mesh:3x3"),
         regular(Family::Torus, "torus:WxH", "torus:3x3"),
         regular(Family::Hypercube, "hypercube:D", "hypercube:3"),
+        regular(Family::Bipartite(KindSizes(&[None, None])), "bipartite:A+B", "bipartite:2+3"),
+        Form { pattern: "connected:any", example: "connected:any", kind: Kind::Connected },
         Form { pattern: "random:N:DEGREE:SEED", example: "random:20:3:1", kind: Kind::Random },
         Form { pattern: "edges:A-B,..", example: "edges:0-1,1-2", kind: Kind::Edges },
     ]
@@ -63,19 +66,39 @@ impl Form {
     /// Reads what follows the name and its colon.
     fn parse(&'static self, sizes: &str) -> Result<Target, Invalid> {
         let topology = match (self.kind, sizes) {
+            (Kind::Connected, "any") => return Ok(Target::Family(Family::Connected)),
+            (Kind::Connected, _) => return Err(Invalid::Form(self)),
+            (Kind::Regular(Family::Bipartite(_)), _) => return self.parts(sizes, true),
+            // A lone size may be written with its sign.
+            (Kind::Regular(Family::Pool), _) if sizes.rfind('+').is_some_and(|at| at > 0) => {
+                return self.parts(sizes, false);
+            }
             (Kind::Regular(family), "any") => return Ok(Target::Family(family)),
             (_, "any") => return Err(Invalid::NoFamily(self)),
             (Kind::Regular(family), _) => self.regular(family, sizes)?,
             (Kind::Random, _) => self.random(sizes)?,
             (Kind::Edges, _) => self.edges(sizes)?,
         };
-        match &topology.0 {
-            Source::Regular(sizes) => drop(sizes.checked()?),
-            Source::Random(random) => random.check()?,
-            Source::Edges(edges) => edges.check()?,
-            Source::File(_) => {}
-        }
+        topology.check()?;
         Ok(Target::One(topology))
+    }
+
+    /// Reads one size for each kind of process, any of which may be `any`.
+    fn parts(&'static self, text: &str, is_bipartite: bool) -> Result<Target, Invalid> {
+        let size = |text| if text == "any" { Ok(None) } else { self.size(text).map(Some) };
+        let sizes = text.split('+').map(size).collect::<Result<Vec<_>, _>>()?;
+        let (smallest, family) = match sizes[..] {
+            [a, b] if is_bipartite => {
+                (Topology::bipartite(a.unwrap_or(1), b.unwrap_or(1)), Family::bipartite(a, b))
+            }
+            _ if is_bipartite => return Err(Invalid::Form(self)),
+            _ => (
+                Topology::pools(sizes.iter().map(|size| size.unwrap_or(1))),
+                Family::pools(sizes.iter().copied()),
+            ),
+        };
+        smallest.check()?;
+        Ok(if sizes.contains(&None) { Target::Family(family) } else { Target::One(smallest) })
     }
 
     fn regular(&'static self, family: Family, sizes: &str) -> Result<Topology, Invalid> {
@@ -140,14 +163,31 @@ impl Form {
     }
 }
 
+impl Topology {
+    fn check(&self) -> Result<(), Invalid> {
+        match &self.0 {
+            Source::Regular(sizes) => sizes.checked().map(drop),
+            Source::Pools(sizes) => checked_pools(sizes).map(drop),
+            Source::Random(random) => random.check(),
+            Source::Edges(edges) => edges.check(),
+            Source::File(_) => Ok(()),
+        }
+    }
+}
+
 impl Family {
     pub(super) fn form(self) -> Option<&'static Form> {
         FORMS.iter().find(|form| form.kind == Kind::Regular(self))
     }
 
     /// The name of one member.
-    pub(super) fn example(self) -> &'static str {
-        self.form().map_or("ring:5", |form| form.example)
+    pub(super) fn example(self) -> String {
+        match self.parts() {
+            Some(parts) => {
+                self.with_parts(parts.iter().map(|size| size.unwrap_or(3)).collect()).to_string()
+            }
+            None => self.form().map_or("ring:5", |form| form.example).to_owned(),
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use super::Topology;
 use super::error::Invalid;
 use super::listed::{self, Listed};
 use crate::NodeId;
+use crate::budget::{Budget, Halt};
 
 #[derive(Clone, Copy)]
 pub(super) struct Random {
@@ -29,11 +30,13 @@ impl Random {
         listed::check_size(nodes, self.edge_count())
     }
 
-    /// Chooses among the edges of the complete graph, so each runs from its lower node.
-    pub(super) fn generate(self) -> Result<Listed, Invalid> {
-        self.check()?;
+    /// Chooses among the edges of the complete graph, so each runs from its lower node. The sizes
+    /// must have passed [`Self::check`].
+    pub(super) fn generate(self, budget: &Budget) -> Result<Listed, Halt> {
         let nodes = self.nodes as u64;
-        let chosen = SplitMix64(self.seed).choose(self.edge_count(), nodes * (nodes - 1) / 2);
+        let _lease = budget.lease(8 * nodes + 24 * self.edge_count() as u64)?;
+        let chosen =
+            SplitMix64(self.seed).choose(self.edge_count(), nodes * (nodes - 1) / 2, budget)?;
 
         // The edges that leave `from` have the numbers `first..first + nodes - 1 - from`.
         let (mut from, mut first) = (0, 0);
@@ -44,7 +47,9 @@ impl Random {
             }
             (NodeId(from as u32), NodeId((from + 1 + number - first) as u32))
         });
-        Ok(Listed::new(self.nodes, edges.collect()))
+        let edges = edges.collect();
+        budget.check()?;
+        Ok(Listed::new(self.nodes, edges))
     }
 
     fn edge_count(self) -> usize {
@@ -71,21 +76,34 @@ impl SplitMix64 {
     }
 
     /// `count` different numbers below `total`, in ascending order.
-    fn choose(&mut self, count: usize, total: u64) -> Vec<u64> {
+    fn choose(&mut self, count: usize, total: u64, budget: &Budget) -> Result<Vec<u64>, Halt> {
         // Past one half, most draws would repeat a number, so draw the ones to leave out.
         if count as u64 > total / 2 {
-            let mut left_out = self.choose(total as usize - count, total).into_iter().peekable();
-            return (0..total).filter(|number| left_out.next_if_eq(number).is_none()).collect();
+            let mut left_out =
+                self.choose(total as usize - count, total, budget)?.into_iter().peekable();
+            return Ok((0..total).filter(|number| left_out.next_if_eq(number).is_none()).collect());
         }
         let mut chosen = Vec::with_capacity(count);
         while chosen.len() < count {
             let sorted = chosen.len();
             chosen.resize_with(count, || self.below(total));
-            chosen[sorted..].sort_unstable();
+            sort_within(&mut chosen[sorted..], budget)?;
             // The stable sort merges two sorted runs in linear time.
             chosen.sort();
             chosen.dedup();
         }
-        chosen
+        Ok(chosen)
     }
+}
+
+/// Sorts in pieces, between which it looks at the clock.
+fn sort_within(numbers: &mut [u64], budget: &Budget) -> Result<(), Halt> {
+    budget.check()?;
+    if numbers.len() <= 1 << 20 {
+        numbers.sort_unstable();
+        return Ok(());
+    }
+    let (lower, _, upper) = numbers.select_nth_unstable(numbers.len() / 2);
+    sort_within(lower, budget)?;
+    sort_within(upper, budget)
 }

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use super::Family;
 use super::error::Invalid;
 use super::graph::{Edge, End};
+use super::{Family, KindSizes};
 use crate::NodeId;
 
-pub(super) const MAX_NODES: u64 = 1 << 31;
+pub(crate) const MAX_NODES: u64 = 1 << 31;
 
 /// A regular topology, with the sizes of its name. Sizes are `usize` as the user gave them, and
 /// `u32` once they are [checked](Regular::checked).
@@ -24,6 +24,8 @@ pub(crate) enum Regular<Size = u32> {
     Mesh(Size, Size),
     Torus(Size, Size),
     Hypercube(Size),
+    /// The number of nodes on each side.
+    Bipartite(Size, Size),
 }
 
 impl<Size> Regular<Size> {
@@ -38,12 +40,13 @@ impl<Size> Regular<Size> {
             Self::Mesh(w, h) => Regular::Mesh(f(w), f(h)),
             Self::Torus(w, h) => Regular::Torus(f(w), f(h)),
             Self::Hypercube(d) => Regular::Hypercube(f(d)),
+            Self::Bipartite(a, b) => Regular::Bipartite(f(a), f(b)),
         }
     }
 }
 
-impl Regular {
-    pub(crate) fn family(self) -> Family {
+impl<Size> Regular<Size> {
+    pub(super) fn family(self) -> Family {
         match self {
             Self::Pool(_) => Family::Pool,
             Self::Ring(_) => Family::Ring,
@@ -54,6 +57,7 @@ impl Regular {
             Self::Mesh(..) => Family::Mesh,
             Self::Torus(..) => Family::Torus,
             Self::Hypercube(_) => Family::Hypercube,
+            Self::Bipartite(..) => Family::Bipartite(KindSizes(&[None, None])),
         }
     }
 }
@@ -66,6 +70,7 @@ impl Regular<usize> {
             Self::Mesh(..) => ("each side of a mesh", 1),
             Self::Star(_) => ("the number of leaves", 1),
             Self::Hypercube(_) => ("the dimension", 1),
+            Self::Bipartite(..) => ("the number of nodes on each side", 1),
             Self::Tree(1.., _) => ("the number of children", 1),
             _ => ("the number of nodes", 1),
         };
@@ -81,6 +86,7 @@ impl Regular<usize> {
             Regular::Complete(n) | Regular::Tree(n, _) => n,
             Regular::Star(leaves) => leaves.saturating_add(1),
             Regular::Mesh(w, h) | Regular::Torus(w, h) => w.saturating_mul(h),
+            Regular::Bipartite(a, b) => a.saturating_add(b),
         };
         if nodes > MAX_NODES { Err(Invalid::TooLarge) } else { Ok(self.map(|size| size as u32)) }
     }
@@ -99,6 +105,7 @@ impl fmt::Display for Regular<usize> {
             Self::Mesh(w, h) => write!(f, "mesh:{w}x{h}"),
             Self::Torus(w, h) => write!(f, "torus:{w}x{h}"),
             Self::Hypercube(d) => write!(f, "hypercube:{d}"),
+            Self::Bipartite(a, b) => write!(f, "bipartite:{a}+{b}"),
         }
     }
 }
@@ -113,6 +120,7 @@ impl Regular {
             Self::Star(leaves) => leaves + 1,
             Self::Mesh(w, h) | Self::Torus(w, h) => w * h,
             Self::Hypercube(d) => 1 << d,
+            Self::Bipartite(a, b) => a + b,
         }
     }
 
@@ -126,6 +134,7 @@ impl Regular {
             Self::Mesh(w, h) => 2 * nodes - u64::from(w) - u64::from(h),
             Self::Torus(..) => 2 * nodes,
             Self::Hypercube(d) => u64::from(d) * nodes / 2,
+            Self::Bipartite(a, b) => u64::from(a) * u64::from(b),
         }
     }
 
@@ -151,6 +160,14 @@ impl Regular {
             Self::Complete(n) => {
                 (0..i).for_each(|j| visit(End::incoming(complete_edge(n, j, i), j)));
                 (i + 1..n).for_each(|j| visit(End::outgoing(complete_edge(n, i, j), j)));
+            }
+            Self::Bipartite(a, b) => {
+                let edge = |from: u32, to: u32| u64::from(from) * u64::from(b) + u64::from(to - a);
+                if i < a {
+                    (a..a + b).for_each(|j| visit(End::outgoing(edge(i, j), j)));
+                } else {
+                    (0..a).for_each(|j| visit(End::incoming(edge(j, i), j)));
+                }
             }
             Self::Tree(n, k) => {
                 if i > 0 {
@@ -214,13 +231,15 @@ impl Regular {
                 (count(x > 0) + count(y > 0), count(x + 1 < w) + count(y + 1 < h))
             }
             Self::Torus(..) => (2, 2),
+            Self::Bipartite(a, b) if i < a => (0, b),
+            Self::Bipartite(a, _) => (a, 0),
             Self::Hypercube(d) => (i.count_ones(), d - i.count_ones()),
         }
     }
 
     pub(super) fn edge(self, edge: u64) -> Edge {
         debug_assert!(edge < self.edge_count());
-        // Only complete graphs and hypercubes have edges past 32 bits.
+        // Only complete graphs, bipartite ones and hypercubes have edges past 32 bits.
         let e = edge as u32;
         let (from, to) = match self {
             Self::Pool(_) => unreachable!("a pool has no edges"),
@@ -232,6 +251,9 @@ impl Regular {
                 let after = self.edge_count() - 1 - edge;
                 let from = n - 2 - (((8 * after + 1).isqrt() - 1) / 2) as u32;
                 (from, from + 1 + (edge - complete_edge(n, from, from + 1)) as u32)
+            }
+            Self::Bipartite(a, b) => {
+                ((edge / u64::from(b)) as u32, a + (edge % u64::from(b)) as u32)
             }
             Self::Tree(_, k) => (e / k, e + 1),
             Self::Mesh(w, h) => {

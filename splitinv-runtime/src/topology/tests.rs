@@ -167,7 +167,7 @@ fn a_numbered_node_is_found_by_its_number() {
 }
 
 fn unrooted(direction: bool) -> Matters {
-    Matters { direction, first_node: false }
+    Matters { direction, first_node: false, numbers: false }
 }
 
 #[test]
@@ -177,7 +177,9 @@ fn any_has_one_member_of_each_small_shape() {
     // The numbers of graphs and of oriented graphs up to isomorphism.
     assert!(counts(false, 5).eq([1, 2, 4, 11, 34]));
     assert!(counts(true, 4).eq([1, 2, 7, 42]));
-    let rooted = |n| Family::Any.members(n, Matters { direction: false, first_node: true }).len();
+    let rooted = |n| {
+        Family::Any.members(n, Matters { direction: false, first_node: true, numbers: false }).len()
+    };
     assert!((1..=5).map(rooted).eq([1, 2, 6, 20, 90]));
     let names =
         Family::Any.members(3, unrooted(false)).into_iter().map(|member| member.to_string());

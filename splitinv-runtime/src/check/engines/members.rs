@@ -9,7 +9,6 @@ use crate::budget::Halt;
 use crate::budget::meter::Turn;
 use crate::check::board::Board;
 use crate::check::engine::{Engine, Outlook};
-use crate::check::family::{EVERY_SIZE, SMALL};
 use crate::check::schedule::{Schedule, turn_of};
 use crate::check::{
     Conclusion, Context, Findings, Means, Members, MembersTried, Question, Target, Technique,
@@ -17,6 +16,10 @@ use crate::check::{
 use crate::global::Goal;
 use crate::network::Wiring;
 
+/// Each family has shown all its forms by this size: `torus:3x3` is the last.
+const SMALL: u32 = 9;
+/// Each size up to this is tried, and after it only each double.
+const EVERY_SIZE: u32 = 32;
 /// The most nodes of a member in each of the first turns, and in all later ones.
 const SIZES: [u32; 5] = [4, 8, 16, EVERY_SIZE, 512];
 const LARGEST: u32 = 1 << 12;
@@ -56,7 +59,8 @@ pub(super) struct EachMember {
 
 impl EachMember {
     pub fn new(members: Members) -> Self {
-        Self { members, round: 0, tried: Vec::new(), next_size: 1, smallest: None, halt: None }
+        let next_size = members.sizes.low as u32;
+        Self { members, round: 0, tried: Vec::new(), next_size, smallest: None, halt: None }
     }
 
     fn first_unfinished(&self, goals: &[Goal]) -> Option<usize> {
@@ -119,6 +123,7 @@ impl EachMember {
     fn widen(&mut self, goals: &[Goal], board: &mut Board, context: &Context) -> Result<(), Halt> {
         let bound = self.members.most_nodes();
         let most = SIZES.get(self.round as usize).copied().unwrap_or(LARGEST);
+        let most = most.max(self.members.sizes.low as u32);
         while self.next_size <= most.min(self.last_size()) {
             let size = self.next_size;
             let are_all_wanted = size <= SMALL || bound.is_some();
@@ -136,7 +141,8 @@ impl EachMember {
                 let horizon = turn_of(u32::from(size > EVERY_SIZE));
                 self.run((at, &mut schedule), horizon, board, context)?;
             }
-            self.next_size = if size < EVERY_SIZE || bound.is_some() { size + 1 } else { 2 * size };
+            let next = if size < EVERY_SIZE { size } else { self.last_size().min(2 * size) };
+            self.next_size = self.members.next_size(next.max(size + 1)).unwrap_or(u32::MAX);
         }
         Ok(())
     }

@@ -48,9 +48,8 @@ impl Split {
                 let size = u64::from(wiring.node_count()).max(wiring.link_count());
                 let is_huge =
                     size > MOST_NODES_BUILT_FIRST.into() && wiring.symmetric_orbits().is_none();
-                let regular = wiring.graph().and_then(|graph| graph.regular());
                 let applies = is_huge && context.symmetry && means == Means::Any;
-                regular.filter(|_| applies).map(|regular| regular.family())
+                wiring.family().filter(|_| applies)
             }
         };
         Self { family, network: target.wiring().cloned(), is_started: false }

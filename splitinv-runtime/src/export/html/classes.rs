@@ -117,8 +117,9 @@ fn of_family(members: Members, context: &Context) -> Value {
 fn sample(members: Members) -> Option<Wiring> {
     (1..=9).rev().find_map(|nodes| {
         // Where there are several, the first is a mere line.
-        let topologies =
-            members.family.members(nodes, Matters { direction: false, first_node: false });
+        let topologies = members
+            .family
+            .members(nodes, Matters { direction: false, first_node: false, numbers: false });
         topologies.iter().take(2).rev().find_map(|it| Wiring::place(members.spec, it).ok())
     })
 }

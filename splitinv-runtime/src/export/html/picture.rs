@@ -79,7 +79,9 @@ fn shape(wiring: &Wiring) -> Value {
         Some(Regular::Tree(n, _)) => ("tree", n, 1),
         Some(Regular::Mesh(w, h)) => ("mesh", w, h),
         Some(Regular::Torus(w, h)) => ("torus", w, h),
-        Some(Regular::Hypercube(_)) | None => return json!({ "name": "graph" }),
+        Some(Regular::Hypercube(_) | Regular::Bipartite(..)) | None => {
+            return json!({ "name": "graph" });
+        }
     };
     json!({ "name": name, "width": width, "height": height })
 }

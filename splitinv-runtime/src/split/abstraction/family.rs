@@ -1,30 +1,23 @@
 //! The abstract networks of a family: between them, they cover each of its members.
 //!
-//! A family is described by how many edges a node can have. Node 0 is a cohort of its own, since it
-//! may be of another kind, and `index == 0` must mean exactly one node.
+//! A family is described by how many edges a node can have each way. A *stratum* is a part of the
+//! family that has one such description: `ring:any` has one for `ring:2`, whose two nodes have two
+//! links in common, and one for all larger rings.
 
-use std::collections::BTreeSet;
-use std::ops::ControlFlow;
+use splitinv_ir::{Interval, KindId, Spec};
 
-use splitinv_ir::{Interpreter, Interval, KindId, Numbers, PortId, Spec};
-
-use super::{Outline, Role, pool_into};
-use crate::budget::intern::Id;
-use crate::budget::{Budget, Halt, Limit};
-use crate::network::{CohortId, Membership, placed_kind, port_for};
-use crate::protocol::NodeId;
-use crate::split::sites::{
-    Boundaries, Boundary, BoundaryId, Cohort, Count, Pool, PortPair, SiteId, Sites, Totals,
-};
+use super::seeds::Seeds;
+use super::sketch::Drafter;
+use super::{Outline, parts};
+use crate::budget::meter::{Meter, Turn};
+use crate::budget::{Budget, Halt};
+use crate::network::family_sizes;
+use crate::split::sites::{Count, Sites};
 use crate::topology::Family;
-
-const FIRST: CohortId = CohortId(0);
-const REST: CohortId = CohortId(1);
-const MOST_STARTS: usize = 1 << 20;
 
 /// How a neighbour is joined to a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Way {
+pub(super) enum Way {
     In,
     Out,
     /// By one edge each way, as in `ring:2`. Such links change together.
@@ -32,10 +25,10 @@ enum Way {
 }
 
 impl Way {
-    const ALL: [Self; 3] = [Self::In, Self::Out, Self::Both];
+    pub const ALL: [Self; 3] = [Self::In, Self::Out, Self::Both];
 
     /// For each edge, whether it goes out.
-    fn edges(self) -> &'static [bool] {
+    pub fn edges(self) -> &'static [bool] {
         match self {
             Self::In => &[false],
             Self::Out => &[true],
@@ -43,7 +36,7 @@ impl Way {
         }
     }
 
-    fn reversed(self) -> Self {
+    pub fn reversed(self) -> Self {
         match self {
             Self::In => Self::Out,
             Self::Out => Self::In,
@@ -52,9 +45,9 @@ impl Way {
     }
 }
 
-/// Which nodes may be no neighbours.
+/// Which pairs of nodes may be strangers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Apart {
+pub(super) enum Apart {
     Any,
     AllButFirst,
     None,
@@ -62,12 +55,37 @@ enum Apart {
 
 /// Some members of a family.
 #[derive(Clone, Copy, Debug)]
-struct Stratum {
+pub(super) struct Stratum {
     /// How many neighbours node 0 has each way, and each other node.
-    degrees: [[Count; 3]; 2],
-    apart: Apart,
+    pub degrees: [[Count; 3]; 2],
+    pub apart: Apart,
     /// How many nodes there are besides node 0.
-    rest: Count,
+    pub rest: Count,
+    /// Whether each edge between those nodes runs from the lower one.
+    pub ascends: bool,
+    /// Whether a node may have no edge, if its degrees allow that.
+    pub has_isolated: bool,
+}
+
+impl Stratum {
+    /// The members whose number of nodes lies within `sizes`, unless there is none.
+    fn within(mut self, family: Family, sizes: Interval) -> Option<Self> {
+        let least = self.rest.least.max(sizes.low as u32 - 1);
+        let most = self.rest.most.into_iter().chain(u32::try_from(sizes.high - 1).ok()).min();
+        self.rest = Count { least, most };
+        self.has_isolated = least == 0 || !family.is_connected();
+        if matches!(family, Family::Star | Family::Complete) {
+            let hub = &mut self.degrees[0][Way::Out as usize];
+            hub.least = hub.least.max(least);
+        }
+        self.rest.allows(least).then_some(self)
+    }
+
+    /// Whether a node may have several lower neighbours and several higher ones. Counting those
+    /// apart would square its states, so each link may then start as in either order.
+    pub fn mixes_orders(&self) -> bool {
+        [Way::In, Way::Out].into_iter().all(|way| self.degrees[1][way as usize].reaches(2))
+    }
 }
 
 fn describe(family: Family) -> Vec<Stratum> {
@@ -77,8 +95,16 @@ fn describe(family: Family) -> Vec<Stratum> {
         degrees: [[first[0], first[1], none], [rest[0], rest[1], none]],
         apart,
         rest: any,
+        ascends: !family.has_every_shape(),
+        has_isolated: true,
     };
-    let uniform = |degrees, rest| Stratum { degrees: [degrees; 2], apart: Apart::Any, rest };
+    let uniform = |degrees, rest| Stratum {
+        degrees: [degrees; 2],
+        apart: Apart::Any,
+        rest,
+        ascends: family == Family::Ring,
+        has_isolated: true,
+    };
     match family {
         Family::Pool => vec![simple([none, none], [none, none], Apart::Any)],
         Family::Line => vec![simple([none, up_to(1)], [one, up_to(1)], Apart::Any)],
@@ -90,6 +116,10 @@ fn describe(family: Family) -> Vec<Stratum> {
         }
         Family::Hypercube => vec![simple([none, some], [some, any], Apart::Any)],
         Family::Any => vec![simple([any, any], [any, any], Apart::Any)],
+        Family::Connected => {
+            vec![uniform([none, none, none], none), uniform([any, any, none], some)]
+        }
+        Family::Pools(_) | Family::Bipartite(_) => Vec::new(),
         Family::Ring => vec![
             uniform([one, one, none], Count::at_least(2)),
             Stratum { apart: Apart::None, ..uniform([none, none, one], one) },
@@ -108,281 +138,22 @@ pub(crate) fn strata(
     family: Family,
     budget: &Budget,
 ) -> Result<Vec<Sites>, Halt> {
-    let starts = [
-        starts(spec, NodeId(0), Interval::exactly(0))?,
-        starts(spec, NodeId(1), Interval::at_least(1))?,
-    ];
-    let outlines = describe(family)
-        .into_iter()
-        .filter_map(|stratum| Drafter { spec, stratum }.outline(&starts));
-    outlines.map(|outline| outline.into_sites(spec, budget)).collect()
-}
-
-/// The first initial values that nodes like this one may have. A member in which one faults is no member.
-fn starts(spec: &'static Spec, like: NodeId, index: Interval) -> Result<Vec<Vec<u32>>, Halt> {
-    let (mut starts, mut runs) = (BTreeSet::new(), 0);
-    let listed = Interpreter::new(spec).seeds(
-        &spec.kind(placed_kind(spec, like)).record,
-        Numbers { index, ..Numbers::default() },
-        |start| {
-            starts.extend(start.map(<[_]>::to_vec));
-            runs += 1;
-            if runs > MOST_STARTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        },
-    );
-    match listed {
-        ControlFlow::Continue(()) => Ok(starts.into_iter().collect()),
-        ControlFlow::Break(()) => Err(Limit::IndexStarts.into()),
+    let Some(sizes) = family_sizes(spec, family) else { return Ok(Vec::new()) };
+    let meter = &mut Meter::new(budget, "listing initial values", Turn::UNLIMITED);
+    let mut outlines: Vec<Outline> = Vec::new();
+    if let Some(kinds) = family.parts() {
+        outlines.extend(parts::outline(spec, kinds, family.is_connected(), sizes, meter)?);
     }
-}
-
-/// How many neighbours a node has, each way, in each cohort.
-#[derive(Clone, Copy, Debug)]
-struct Sketch {
-    cohort: CohortId,
-    neighbours: [[Count; 2]; 3],
-}
-
-impl Sketch {
-    fn may_have(&self, way: Way, cohort: CohortId) -> bool {
-        self.neighbours[way as usize][cohort.index()].reaches(1)
-    }
-
-    fn may_meet(&self, way: Way, other: &Self) -> bool {
-        self.may_have(way, other.cohort) && other.may_have(way.reversed(), self.cohort)
-    }
-
-    fn knows_first(&self) -> bool {
-        Way::ALL.into_iter().any(|way| self.may_have(way, FIRST))
-    }
-
-    /// The same nodes, with those that have no neighbour as a case of their own, as in the paper's figure.
-    fn apart_from_isolation(mut self) -> Vec<Self> {
-        let mut cases = Vec::new();
-        if self.groups().all(|group| group.2.least == 0) {
-            for (way, cohort, count) in self.groups().collect::<Vec<_>>() {
-                self.neighbours[way as usize][cohort.index()] = Count { least: 1, ..count };
-                cases.push(self);
-                self.neighbours[way as usize][cohort.index()] = Count::ZERO;
-            }
-        }
-        cases.push(self);
-        cases
-    }
-
-    fn groups(&self) -> impl Iterator<Item = (Way, CohortId, Count)> {
-        let all = Way::ALL.into_iter().flat_map(|way| {
-            [FIRST, REST].map(|cohort| (way, cohort, self.neighbours[way as usize][cohort.index()]))
-        });
-        all.filter(|group| group.2 != Count::ZERO)
-    }
-}
-
-struct Drafter {
-    spec: &'static Spec,
-    stratum: Stratum,
-}
-
-impl Drafter {
-    fn kind(&self, cohort: CohortId) -> KindId {
-        placed_kind(self.spec, NodeId(cohort.0))
-    }
-
-    fn outline(&self, starts: &[Vec<Vec<u32>>; 2]) -> Option<Outline> {
-        let cohorts = [FIRST, REST].into_iter().filter(|cohort| !starts[cohort.index()].is_empty());
-        let mut sketches: Vec<_> = cohorts
-            .flat_map(|cohort| self.sketches(cohort))
-            .filter(|sketch| self.is_buildable(sketch))
-            .collect();
-        prune(&mut sketches);
-        let rest = self.rest(&sketches)?;
-        let are_alike = self.kind(FIRST) == self.kind(REST) && starts[0] == starts[1];
-
-        let (mut boundaries, mut roles, mut arcs) = (Boundaries::default(), Vec::new(), Vec::new());
-        for (at, sketch) in sketches.iter().enumerate() {
-            let mut role = Role {
-                cohort: sketch.cohort,
-                memberships: self.own_links(sketch),
-                pools: Vec::new(),
-            };
-            for (way, cohort, size) in sketch.groups() {
-                let boundary = boundaries.intern(self.boundary(sketch.cohort, way, cohort));
-                // A pool of its own for node 0 multiplies the states, and among like nodes it shows little.
-                let is_crowd = sketch.neighbours[way as usize][REST.index()].most.is_none();
-                let cohort = if are_alike && is_crowd { REST } else { cohort };
-                pool_into(&mut role.pools, Pool { boundary, cohort, size });
-            }
-            roles.push(role);
-            for (from, other) in sketches.iter().enumerate() {
-                let ways = Way::ALL.into_iter().filter(|&way| sketch.may_meet(way, other));
-                let joined = ways
-                    .map(|way| boundaries.intern(self.boundary(sketch.cohort, way, other.cohort)));
-                let all = joined.chain(
-                    self.may_be_strangers(sketch, other, rest).then_some(BoundaryId::STRANGER),
-                );
-                arcs.extend(all.map(|boundary| (SiteId::at(at), SiteId::at(from), boundary)));
-            }
-        }
-        let cohort = |id: CohortId, size| Cohort {
-            kind: self.kind(id),
-            starts: starts[id.index()].clone(),
-            size,
+    for stratum in describe(family).into_iter().filter_map(|it| it.within(family, sizes)) {
+        let nodes = Interval {
+            low: i64::from(stratum.rest.least) + 1,
+            high: stratum.rest.most.map_or(sizes.high, |most| i64::from(most) + 1),
         };
-        let totals = Totals {
-            cohorts: [cohort(FIRST, Count::ONE), cohort(REST, rest)].into(),
-            links: vec![Count::at_least(0); self.spec.links.len()],
-            nodes: rest.most.map_or(u32::MAX, |rest| rest + 1),
-        };
-        Some(Outline { boundaries, totals, populations: vec![u32::MAX; roles.len()], roles, arcs })
+        let last = KindId(spec.kinds.len() as u16 - 1);
+        let cohorts =
+            [(KindId(0), Interval::exactly(0)), (last, Interval { low: 1, high: nodes.high - 1 })];
+        let seeds = Seeds::new(spec, nodes, &cohorts, meter)?;
+        outlines.extend(Drafter { spec, stratum, seeds: &seeds }.outline());
     }
-
-    /// How many nodes there can be besides node 0, or `None` if no member can be built.
-    fn rest(&self, sketches: &[Sketch]) -> Option<Count> {
-        let of = |cohort| sketches.iter().filter(move |sketch| sketch.cohort == cohort);
-        let degree = |sketch: &Sketch| {
-            sketch.groups().fold(Count::ZERO, |sum, group| sum + group.2).most.unwrap_or(u32::MAX)
-        };
-        let (Count { least, most }, widest) = (self.stratum.rest, of(FIRST).map(degree).max()?);
-        let bound = if of(REST).all(Sketch::knows_first) { widest } else { u32::MAX }
-            .min(most.unwrap_or(u32::MAX));
-        (least <= bound).then_some(Count { least, most: (bound < u32::MAX).then_some(bound) })
-    }
-
-    /// The cases for one cohort: how node 0 is a neighbour, and whether each single port has an edge.
-    fn sketches(&self, cohort: CohortId) -> Vec<Sketch> {
-        let degrees = self.stratum.degrees[cohort.index()];
-        let alone = (cohort == FIRST || self.stratum.apart == Apart::Any).then_some(None);
-        let beside_first = Way::ALL
-            .into_iter()
-            .filter(|&way| cohort == REST && degrees[way as usize].reaches(1))
-            .map(Some);
-        let mut sketches: Vec<_> = alone
-            .into_iter()
-            .chain(beside_first)
-            .map(|first| {
-                let neighbours = Way::ALL.map(|way| match degrees[way as usize] {
-                    Count { least, most } if first == Some(way) => [
-                        Count::ONE,
-                        Count { least: least.saturating_sub(1), most: most.map(|most| most - 1) },
-                    ],
-                    all => [Count::ZERO, all],
-                });
-                Sketch { cohort, neighbours }
-            })
-            .collect();
-        let kind = self.spec.kind(self.kind(cohort));
-        for way in Way::ALL {
-            let takes_many = |&outgoing: &bool| {
-                kind.ports.get(port_for(kind, outgoing).index()).is_some_and(|port| port.group)
-            };
-            if !way.edges().iter().all(takes_many) {
-                let cases = |sketch: Sketch| {
-                    (0..=1)
-                        .filter(move |&count| {
-                            sketch.neighbours[way as usize][REST.index()].allows(count)
-                        })
-                        .map(move |count| {
-                            let mut case = sketch;
-                            case.neighbours[way as usize][REST.index()] = Count::exactly(count);
-                            case
-                        })
-                };
-                sketches = sketches.into_iter().flat_map(cases).collect();
-            }
-        }
-        for sketch in &mut sketches {
-            // A group that needs another kind at its far end can still be left empty.
-            for way in Way::ALL.into_iter().filter(|&way| !self.takes(cohort, way, REST)) {
-                let count = &mut sketch.neighbours[way as usize][REST.index()];
-                *count = if count.least == 0 { Count::ZERO } else { *count };
-            }
-        }
-        sketches.into_iter().flat_map(Sketch::apart_from_isolation).collect()
-    }
-
-    /// Whether a node has ports for a neighbour, and they accept its kind.
-    fn takes(&self, near: CohortId, way: Way, far: CohortId) -> bool {
-        let kind = self.spec.kind(self.kind(near));
-        way.edges().iter().all(|&outgoing| {
-            let port = kind.ports.get(port_for(kind, outgoing).index());
-            port.is_some_and(|port| {
-                port.peer.as_ref().is_none_or(|peer| peer.kind == self.kind(far))
-            })
-        })
-    }
-
-    /// The least number of edges at a port, which for a single port is the number.
-    fn edges_at(&self, sketch: &Sketch, port: PortId) -> u32 {
-        let kind = self.spec.kind(self.kind(sketch.cohort));
-        let at_port = |way: Way| {
-            way.edges().iter().filter(|&&outgoing| port_for(kind, outgoing) == port).count() as u32
-        };
-        sketch.groups().map(|(way, _, count)| count.least * at_port(way)).sum()
-    }
-
-    fn single_ports(&self, sketch: &Sketch) -> impl Iterator<Item = PortId> {
-        let ports = (0..).map(PortId).zip(self.spec.kind(self.kind(sketch.cohort)).ports);
-        ports.filter(|(_, port)| !port.group).map(|(id, _)| id)
-    }
-
-    fn own_links(&self, sketch: &Sketch) -> Vec<Membership> {
-        self.single_ports(sketch)
-            .filter(|&port| self.edges_at(sketch, port) == 0)
-            .map(|port| Membership { port, members: 1 })
-            .collect()
-    }
-
-    fn is_buildable(&self, sketch: &Sketch) -> bool {
-        sketch.groups().all(|(way, cohort, _)| self.takes(sketch.cohort, way, cohort))
-            && self.single_ports(sketch).all(|port| self.edges_at(sketch, port) <= 1)
-            && self.own_links(sketch).iter().all(|membership| {
-                self.spec.port(self.kind(sketch.cohort), membership.port).peer.is_none()
-            })
-    }
-
-    fn boundary(&self, near: CohortId, way: Way, far: CohortId) -> Boundary {
-        let kinds = (self.kind(near), self.kind(far));
-        let port_pair = |&outgoing: &bool| PortPair {
-            memberships: None,
-            ports: (
-                port_for(self.spec.kind(kinds.0), outgoing),
-                port_for(self.spec.kind(kinds.1), !outgoing),
-            ),
-        };
-        let mut port_pairs: Vec<_> = way.edges().iter().map(port_pair).collect();
-        port_pairs.sort_unstable();
-        Boundary { kinds, port_pairs }
-    }
-
-    fn may_be_strangers(&self, a: &Sketch, b: &Sketch, rest: Count) -> bool {
-        match (a.cohort, b.cohort) {
-            (FIRST, FIRST) => false,
-            (FIRST, _) => !b.knows_first(),
-            (_, FIRST) => !a.knows_first(),
-            _ => self.stratum.apart != Apart::None && rest.reaches(2),
-        }
-    }
-}
-
-/// Drops the neighbours that no sketch can be, and the sketches that need them.
-fn prune(sketches: &mut Vec<Sketch>) {
-    loop {
-        let before = sketches.clone();
-        let mut changed = false;
-        sketches.retain_mut(|sketch| {
-            let groups: Vec<_> = sketch.groups().collect();
-            groups.into_iter().all(|(way, cohort, count)| {
-                if before.iter().any(|other| other.cohort == cohort && sketch.may_meet(way, other))
-                {
-                    return true;
-                }
-                changed = true;
-                sketch.neighbours[way as usize][cohort.index()] = Count::ZERO;
-                count.least == 0
-            })
-        });
-        if !changed {
-            return;
-        }
-    }
+    outlines.into_iter().map(|outline| outline.into_sites(spec, budget)).collect()
 }

@@ -1,5 +1,6 @@
 //! The abstract network of one finite network.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -8,11 +9,15 @@ use super::{Cap, Outline, Role, pool_into};
 use crate::budget::intern::Id;
 use crate::budget::{Budget, Halt, Limit};
 use crate::network::CohortId;
-use crate::split::sites::{BaseId, BoundaryId, Cohort, Count, Pool, SiteId, Sites, Totals};
+use crate::split::sites::{
+    Base, BaseId, Boundaries, BoundaryId, Cohort, Count, Pool, SiteId, Sites, Totals,
+};
 
 /// With more cohorts than this, as where each node starts with its own number, those of a kind merge.
 const MOST_COHORTS: usize = 6;
 const MOST_ROLES: usize = 1000;
+/// With more ways than this for the links between two ports to start, those ways merge.
+const MOST_LINK_STARTS: usize = 6;
 
 /// Sites merged by their kind, their start and their degrees up to a cap.
 #[derive(Debug)]
@@ -27,7 +32,7 @@ pub(crate) struct Merged {
 impl Merged {
     pub fn new(fine: &Sites, Cap(cap): Cap, budget: &Budget) -> Result<Self, Halt> {
         let (totals, cohorts) = merge_cohorts(&fine.totals);
-        let exact_up_to = cap.max(2);
+        let (boundaries, exact_up_to) = (merge_boundaries(fine), cap.max(2));
         let (mut roles, mut known, mut of_base) = (Vec::new(), HashMap::new(), Vec::new());
         for base in &fine.bases {
             let mut role = Role {
@@ -39,7 +44,7 @@ impl Merged {
                 pool_into(
                     &mut role.pools,
                     Pool {
-                        boundary: in_arc.boundary,
+                        boundary: boundaries.coarse(in_arc.boundary),
                         cohort: cohorts[in_arc.cohort.index()],
                         size: Count::exactly(in_arc.count),
                     },
@@ -71,11 +76,10 @@ impl Merged {
             populations[role.index()] += nodes;
             firsts[role.index()].get_or_insert(site);
             for (in_arc, from) in fine.neighbours(site) {
-                let (pairs, boundaries) =
-                    &mut adjacent[role.index() * count + role_of(from).index()];
+                let (pairs, between) = &mut adjacent[role.index() * count + role_of(from).index()];
+                let boundary = boundaries.coarse(in_arc.boundary);
                 *pairs += u64::from(nodes) * u64::from(in_arc.count);
-                boundaries
-                    .extend((!boundaries.contains(&in_arc.boundary)).then_some(in_arc.boundary));
+                between.extend((!between.contains(&boundary)).then_some(boundary));
             }
         }
         for (at, (pairs, boundaries)) in adjacent.into_iter().enumerate() {
@@ -86,15 +90,37 @@ impl Merged {
                 boundaries.into_iter().chain((pairs < all_pairs).then_some(BoundaryId::STRANGER));
             arcs.extend(boundaries.map(|boundary| (SiteId::at(a), SiteId::at(b), boundary)));
         }
-        let sites =
-            Outline { boundaries: fine.boundaries.clone(), totals, roles, populations, arcs }
-                .into_sites(fine.spec, budget)?;
+        let sites = Outline { boundaries, totals, roles, populations, arcs }
+            .into_sites(fine.spec, budget)?;
         Ok(Self { sites: Arc::new(sites), of_base, firsts: firsts.into_iter().flatten().collect() })
     }
 
     pub fn site(&self, base: BaseId) -> SiteId {
         self.of_base[base.index()]
     }
+}
+
+/// Merges boundaries that differ only in how their links start, where keeping them apart would
+/// multiply a node's states. A lone exception stays apart, such as a tree node's link to its parent.
+fn merge_boundaries(fine: &Sites) -> Boundaries {
+    let mut boundaries = fine.boundaries.clone();
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for (id, boundary) in fine.boundaries.iter().filter(|it| !it.1.seeds.is_empty()) {
+        groups.entry((boundary.kinds, &boundary.port_pairs)).or_default().push(id);
+    }
+    for alike in groups.values().filter(|alike| alike.len() > 1) {
+        let is_mixed = |base: &Base| {
+            let counts = alike.iter().map(|&boundary| {
+                let arcs = base.in_arcs.iter().filter(|in_arc| in_arc.boundary == boundary);
+                arcs.map(|in_arc| u64::from(in_arc.count)).sum::<u64>()
+            });
+            counts.clone().sum::<u64>() > counts.max().unwrap_or(0) + 1
+        };
+        if alike.len() > MOST_LINK_STARTS || fine.bases.iter().any(is_mixed) {
+            boundaries.coarsen(alike);
+        }
+    }
+    boundaries
 }
 
 /// Keeps node 0's cohort first and apart, as it is often the one that starts differently.
@@ -115,5 +141,7 @@ fn merge_cohorts(fine: &Totals) -> (Totals, Vec<CohortId>) {
         CohortId::at(at)
     };
     let cohorts = fine.cohorts.iter().map(place).collect();
-    (Totals { cohorts: merged, links: fine.links.clone(), nodes: fine.nodes }, cohorts)
+    let (links, shared_seeds, link_seeds) =
+        (fine.links.clone(), fine.shared_seeds.clone(), fine.link_seeds.clone());
+    (Totals { cohorts: merged, links, shared_seeds, link_seeds, ..*fine }, cohorts)
 }

@@ -2,9 +2,22 @@
 //!
 //! A site has an arc from each site that may hold a neighbour or a stranger of its nodes, and counts
 //! its neighbours only up to a cap. Each real node's θ then lies within its site's.
+//!
+//! With a cap of 1, a philosopher with seven forks, five its own and two free, has the abstract state
+//! "1 or more mine, 1 or more free". Taking a free fork leads both to that same state and to "1 or
+//! more mine", as the count does not say whether it was the last. So one site stands for every degree.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `merge` | The abstract network of one finite network |
+//! | `family`, `sketch`, `parts` | Those of a family: its shapes, the nodes that each allows, and `pool:any+any` |
+//! | `seeds` | How the nodes and links of a family may start |
 
 mod family;
 mod merge;
+mod parts;
+mod seeds;
+mod sketch;
 
 pub(crate) use family::strata;
 pub(crate) use merge::Merged;

@@ -225,6 +225,7 @@ impl<'a> Join<'a> {
     fn load(&mut self) {
         let Self { layout, pattern, formats, scopes, chosen, frame, .. } = self;
         frame.clear();
+        frame.network_size = layout.size;
         frame.push_cells(scopes[0].named.iter().copied());
         for ((format, state), &kind) in formats.iter().zip(&*chosen).zip(&pattern.kinds) {
             let cells = frame.push_cells(state[format.own.clone()].iter().copied());

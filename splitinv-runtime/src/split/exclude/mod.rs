@@ -3,6 +3,12 @@
 //! Tuples are never listed. The property is tried once for each *pattern* of adjacency among its
 //! nodes, on the union of all θs of each kind. That settles most properties that hold. Only where
 //! a pattern shows the bad case is the network searched for nodes that fit it, with their own θs.
+//!
+//! Take `!(a.phase == Eating && b.phase == Eating)` on a ring. There are three patterns: `b` on the
+//! left of `a`, on its right, and a stranger. For the first, θ is *projected* on `phase` and the fork
+//! between them, and the two projections are *joined* on that fork. One eating philosopher sees it as
+//! its own and so does the other, so no two such states agree. Strangers have nothing to agree on, so
+//! that pattern shows the bad case, and is *realised* by nodes 0 and 2.
 
 mod ground;
 mod join;
@@ -17,8 +23,8 @@ use projection::Projections;
 use realise::Realiser;
 use splitinv_ir::{CellId, Code, Expr, KindId, Owner, Property, RuleId};
 
-use crate::budget::Halt;
 use crate::budget::meter::Meter;
+use crate::budget::{Halt, Limit};
 use crate::split::fixpoint::{ClosureId, Fixpoint};
 use crate::split::local::{Holder, Predicate};
 use crate::split::sites::SiteId;
@@ -66,6 +72,9 @@ impl<'a> Excluder<'a> {
         property: &'static Property,
         meter: &mut Meter,
     ) -> Result<Option<Suspect>, Halt> {
+        if property.is_global() {
+            return Err(Limit::WholeNetwork.into());
+        }
         let mut projections = Projections::new(self, property);
         if property.subjects.is_empty() {
             for (theta, site) in self.ground.thetas_of_first_node(self.fixpoint) {

@@ -95,6 +95,12 @@ impl Shape {
                     value.map_or([1, 0, 0], |value| [0, (value >> 32) as u32, value as u32]),
                 );
             }
+            // What a node knows of `index` and `nodes` is no state, so α forgets none of it.
+            let own = (&layout.spec.kind(kind).record, self.geometry.own.start);
+            for (record, start) in [(&layout.spec.shared, 0), own] {
+                let hidden = record.variables.iter().filter(|variable| variable.hidden);
+                key.extend(hidden.flat_map(|variable| &words[start..][variable.cells()]));
+            }
             alpha.push(known.0.intern(&key).0);
         }
         let mut sorted: Vec<_> = (0..alpha.len()).map(StateId::at).collect();

@@ -62,19 +62,44 @@ impl Holder {
 }
 
 /// That each of some cells holds a given code. All codes that name a member count as the first.
+///
+/// It must mean the same to every member of a link. So a link with ends satisfies it if the tests
+/// pass as seen from either end.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Predicate {
     pub holder: Holder,
     pub tests: Vec<(CellId, Code)>,
 }
 
+/// The same cell of a link's other end. A cell of neither end is its own.
+#[inline]
+fn mirror(record: &Record, CellId(cell): CellId) -> CellId {
+    let (end, width) = (record.cells.len() as u16, record.end_width);
+    CellId(match cell {
+        _ if cell >= end - width => cell - width,
+        _ if cell >= end - 2 * width => cell + width,
+        _ => cell,
+    })
+}
+
 impl Predicate {
     #[inline]
     pub fn holds(&self, spec: &'static Spec, codes: &[Code]) -> bool {
-        let cells = self.holder.record(spec).cells;
-        self.tests
-            .iter()
-            .all(|&(cell, code)| cells[cell.index()].rename(codes[cell.index()], |_| 0) == code)
+        let record = self.holder.record(spec);
+        let passes = |cell: CellId, code| {
+            record.cells[cell.index()].rename(codes[cell.index()], |_| 0) == code
+        };
+        self.tests.iter().all(|&(cell, code)| passes(cell, code))
+            || (record.end_width > 0
+                && self.tests.iter().all(|&(cell, code)| passes(mirror(record, cell), code)))
+    }
+
+    /// The same tests, as the other end of a link would write them.
+    pub fn mirrored(&self, spec: &'static Spec) -> Self {
+        let record = self.holder.record(spec);
+        let mut tests: Vec<_> = self.tests.iter().map(|it| (mirror(record, it.0), it.1)).collect();
+        tests.sort_unstable();
+        Self { holder: self.holder, tests }
     }
 
     /// Such as "`Worker`s with `phase == Eating`".

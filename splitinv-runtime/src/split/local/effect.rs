@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use splitinv_ir::{Code, advance};
 
-use super::rename::distinguishable;
 use super::{BoundaryLayout, Geometry, Layout, Local, Piece, canonicalise, named_others, swap};
 use crate::budget::Halt;
 use crate::budget::intern::{Id, Interner, ids};
 use crate::budget::meter::Meter;
+use crate::network::initial::distinguishable;
 
 ids! {
     EffectId;
@@ -247,6 +247,7 @@ impl BoundaryLayout {
             let (place, start) = (self.pairs[pair].cells.clone(), into.len());
             into.extend_from_slice(&value[place.clone()]);
             swap(&self.cells[place], &mut into[start..], 0, 1);
+            self.pairs[pair].record.swap_ends(&mut into[start..]);
         }
         into.extend(self.shows.iter().map(|exposure| exposure.of(own)));
     }

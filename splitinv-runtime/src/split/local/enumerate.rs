@@ -1,103 +1,14 @@
 //! Lists local states: the initial ones, or all that a geometry has.
 
-use splitinv_ir::{Cell, Code, Copies, Record, advance};
+use splitinv_ir::{Copies, advance};
 
-use super::rename::distinguishable;
-use super::{BoundaryLayout, Census, Exposure, Geometry, Holder, Layout, Local};
+use super::{BoundaryLayout, Census, Exposure, Geometry, Holder, Layout, Local, Placed, Rows};
 use crate::budget::meter::Meter;
 use crate::budget::{Halt, Limit};
+use crate::network::initial::Seed;
 use crate::split::sites::{Cohort, Count, Totals};
 
-/// The values of some cells.
-#[derive(Clone, Debug)]
-pub(crate) struct Rows {
-    width: usize,
-    len: usize,
-    codes: Vec<Code>,
-}
-
 impl Rows {
-    fn empty(width: usize) -> Self {
-        Self { width, len: 0, codes: Vec::new() }
-    }
-
-    fn one(row: &[Code]) -> Self {
-        Self { width: row.len(), len: 1, codes: row.to_vec() }
-    }
-
-    fn push(&mut self, row: impl IntoIterator<Item = Code>, meter: &mut Meter) -> Result<(), Halt> {
-        meter.claim(8 * self.width as u64)?;
-        self.codes.extend(row);
-        self.len += 1;
-        meter.step(1)
-    }
-
-    fn get(&self, at: usize) -> &[Code] {
-        &self.codes[at * self.width..][..self.width]
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &[Code]> {
-        (0..self.len).map(|at| self.get(at))
-    }
-
-    /// Each row followed by each row of `other`.
-    fn cross(&self, other: &Self, meter: &mut Meter) -> Result<Self, Halt> {
-        let mut rows = Self::empty(self.width + other.width);
-        for (a, b) in self.iter().flat_map(|a| other.iter().map(move |b| (a, b))) {
-            rows.push(a.iter().chain(b).copied(), meter)?;
-        }
-        Ok(rows)
-    }
-
-    /// The initial values of a record from each of some first ones, padded with `None`s.
-    fn initial(
-        record: &Record,
-        firsts: &[Vec<Code>],
-        width: usize,
-        members: u32,
-        meter: &mut Meter,
-    ) -> Result<Self, Halt> {
-        let (mut rows, members) = (Self::empty(width), distinguishable(record.cells, members));
-        for mut codes in firsts.iter().cloned() {
-            loop {
-                rows.push(codes.iter().copied().chain(std::iter::repeat(0)).take(width), meter)?;
-                if !record.next_value(&mut codes, members) {
-                    break;
-                }
-            }
-        }
-        Ok(rows)
-    }
-
-    fn initial_link(
-        record: &Record,
-        width: usize,
-        members: u32,
-        meter: &mut Meter,
-    ) -> Result<Self, Halt> {
-        Self::initial(record, &[record.first_value()], width, members, meter)
-    }
-
-    /// Every value of some cells, the first of which may be a record's.
-    fn all(
-        cells: &[Cell],
-        record: Option<&Record>,
-        members: u32,
-        meter: &mut Meter,
-    ) -> Result<Self, Halt> {
-        let (mut rows, members) = (Self::empty(cells.len()), distinguishable(cells, members));
-        let mut codes = vec![0; cells.len()];
-        loop {
-            meter.step(1)?;
-            if record.is_none_or(|record| record.admits(&codes)) {
-                rows.push(codes.iter().copied(), meter)?;
-            }
-            if !advance(&mut codes, |at| cells[at].size(members)) {
-                return Ok(rows);
-            }
-        }
-    }
-
     /// What a node can see at the start of a neighbour from this cohort, in ascending order.
     pub fn initial_exposures(
         layout: &Layout,
@@ -109,14 +20,11 @@ impl Rows {
             return Ok(Self::one(&[]));
         }
         let record = &layout.spec.kind(cohort.kind).record;
-        let own = Self::initial(record, &cohort.starts, record.cells.len(), 0, meter)?;
-        let mut seen: Vec<Vec<_>> = own
-            .iter()
-            .map(|own| exposures.iter().map(|exposure| exposure.of(own)).collect())
-            .collect();
-        seen.sort_unstable();
-        seen.dedup();
-        Ok(Self { width: exposures.len(), len: seen.len(), codes: seen.concat() })
+        let own =
+            Self::initial(layout.spec, record, &cohort.starts, (record.cells.len(), 0), meter)?;
+        let seen =
+            own.iter().map(|own| exposures.iter().map(|exposure| exposure.of(own)).collect());
+        Ok(Self::distinct(exposures.len(), seen))
     }
 }
 
@@ -134,35 +42,27 @@ impl Geometry {
         visit: &mut Visit<'_>,
     ) -> Result<(), Halt> {
         let spec = layout.spec;
+        let link = |link: &Placed, seeds: &[Seed], meter: &mut Meter| {
+            Rows::initial(spec, link.record, seeds, (link.cells.len(), link.members), meter)
+        };
+        let shared = (layout.censuses().start, layout.nodes);
         let mut parts =
-            vec![Rows::initial_link(&spec.shared, layout.censuses().start, layout.nodes, meter)?];
+            vec![Rows::initial(spec, &spec.shared, &totals.shared_seeds, shared, meter)?];
         for census in &layout.auxiliary.censuses {
             let Count { least, most } = initial_count(layout, census, totals, meter)?;
-            let totals: Vec<_> =
-                (least.min(census.cap)..=most.unwrap_or(u32::MAX).min(census.cap)).collect();
-            parts.push(Rows { width: 1, len: totals.len(), codes: totals });
+            let (mut counts, most) = (Rows::empty(1), most.unwrap_or(u32::MAX).min(census.cap));
+            (least.min(census.cap)..=most).try_for_each(|count| counts.push([count], meter))?;
+            parts.push(counts);
         }
-        parts.push(Rows::initial(
-            &spec.kind(self.kind).record,
-            &cohort.starts,
-            self.own.len(),
-            0,
-            meter,
-        )?);
+        let own = &spec.kind(self.kind).record;
+        parts.push(Rows::initial(spec, own, &cohort.starts, (self.own.len(), 0), meter)?);
         for membership in &self.memberships {
-            parts.push(Rows::initial_link(
-                spec.link(membership.link),
-                membership.cells.len(),
-                membership.members,
-                meter,
-            )?);
+            parts.push(link(membership, &layout.link_seeds[membership.link.index()], meter)?);
         }
         let values = self.values(layout, meter, &|bundle, interface, meter| {
-            let links = interface.pairs.iter().try_fold(Rows::one(&[]), |rows, pair| {
-                rows.cross(
-                    &Rows::initial_link(spec.link(pair.link), pair.cells.len(), 2, meter)?,
-                    meter,
-                )
+            let mut pairs = interface.pairs.iter().zip(&interface.seeds);
+            let links = pairs.try_fold(Rows::one(&[]), |rows, (pair, seeds)| {
+                rows.cross(&link(pair, seeds, meter)?, meter)
             })?;
             links.cross(initial_exposures[bundle], meter)
         })?;
@@ -176,42 +76,27 @@ impl Geometry {
         meter: &mut Meter,
         visit: &mut Visit<'_>,
     ) -> Result<(), Halt> {
-        let spec = layout.spec;
-        let mut parts = vec![
-            Rows::all(&layout.shared, Some(&spec.shared), layout.nodes, meter)?,
-            Rows::all(&self.cells[self.own.clone()], Some(&spec.kind(self.kind).record), 0, meter)?,
-        ];
-        for membership in &self.memberships {
-            parts.push(Rows::all(
-                &self.cells[membership.cells.clone()],
-                Some(spec.link(membership.link)),
-                membership.members,
-                meter,
-            )?);
-        }
+        let parts = self.domains(layout).map(|(domain, members)| domain.rows(members, meter));
+        let parts = parts.collect::<Result<Vec<_>, _>>()?;
         let values = self.values(layout, meter, &|_, interface, meter| {
             let links = interface.pairs.iter().try_fold(Rows::one(&[]), |rows, pair| {
-                rows.cross(
-                    &Rows::all(
-                        &interface.cells[pair.cells.clone()],
-                        Some(spec.link(pair.link)),
-                        2,
-                        meter,
-                    )?,
-                    meter,
-                )
+                rows.cross(&layout.domains.2[pair.link.index()].rows(2, meter)?, meter)
             })?;
-            links.cross(&Rows::all(&interface.cells[interface.exposures()], None, 0, meter)?, meter)
+            links.cross(&interface.seen.rows(0, meter)?, meter)
         })?;
         self.combine(layout, &parts, &values, meter, visit)
     }
 
+    /// The values of `shared`, of the node and of each membership, with the members of each.
+    fn domains<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = (&'a super::Domain, u32)> {
+        let (shared, kinds, links) = &layout.domains;
+        let memberships = self.memberships.iter().map(|it| (&links[it.link.index()], it.members));
+        [(shared, layout.nodes), (&kinds[self.kind.index()], 0)].into_iter().chain(memberships)
+    }
+
     /// At most how many states there are, if no bundle holds more than one neighbour with a value.
     pub fn volume(&self, layout: &Layout) -> u64 {
-        let fixed = self
-            .scopes(layout)
-            .chain([(self.own.clone(), 0)])
-            .map(|(scope, members)| volume(&self.cells[scope], members));
+        let fixed = self.domains(layout).map(|(domain, members)| domain.count(members));
         let values = self.bundles.iter().map(|bundle| layout.interface(bundle.boundary).volume());
         fixed.chain(values).fold(1, u64::saturating_mul)
     }
@@ -246,7 +131,7 @@ impl Geometry {
             .filter(|(at, _)| self.interface(layout, *at).has_value())
         {
             let rows = list(at, layout.interface(bundle.boundary), meter)?;
-            if rows.len.min(bundle.size.most.map_or(usize::MAX, |most| most as usize)) > 40 {
+            if rows.len().min(bundle.size.most.map_or(usize::MAX, |most| most as usize)) > 40 {
                 return Err(Limit::NeighbourValues.into());
             }
             values.push((at, rows));
@@ -266,6 +151,10 @@ impl Geometry {
         if values.len() > 1000 {
             return Err(Limit::UnlikeNeighbours.into());
         }
+        // In a family, `initially` may refuse every value of a seed.
+        if parts.iter().any(|rows| rows.len() == 0) {
+            return Ok(());
+        }
         let (mut choice, mut local) = (vec![0; parts.len()], Local::default());
         loop {
             local.cells.clear();
@@ -277,23 +166,11 @@ impl Geometry {
                 0,
                 Copies::exactly(0),
             )?;
-            if !advance(&mut choice, |at| parts[at].len as u32) {
+            if !advance(&mut choice, |at| parts[at].len() as u32) {
                 return Ok(());
             }
         }
     }
-}
-
-impl BoundaryLayout {
-    /// At most how many values a neighbour has.
-    pub fn volume(&self) -> u64 {
-        volume(&self.cells, 2)
-    }
-}
-
-fn volume(cells: &[Cell], members: u32) -> u64 {
-    let members = distinguishable(cells, members);
-    cells.iter().map(|cell| cell.size(members).into()).fold(1, u64::saturating_mul)
 }
 
 struct Filler<'a, 'v> {
@@ -321,8 +198,8 @@ impl Filler<'_, '_> {
             self.fill(rest, 0, Copies::exactly(0))?;
         }
         let room = size.most.map_or(self.cap, |most| most - placed.least);
-        for value in (first..values.len).take_while(|_| room > 0) {
-            let is_last = value + 1 == values.len && size.most.is_some();
+        for value in (first..values.len()).take_while(|_| room > 0) {
+            let is_last = value + 1 == values.len() && size.most.is_some();
             let fewest = if is_last { size.least.saturating_sub(placed.least).max(1) } else { 1 };
             for least in fewest..=room {
                 let open = size.most.is_none() && least == self.cap;
@@ -347,16 +224,17 @@ fn initial_count(
     meter: &mut Meter,
 ) -> Result<Count, Halt> {
     let (predicate, record) = (&census.predicate, census.predicate.holder.record(layout.spec));
-    let mut among = |firsts: &[Vec<Code>], size: Count| {
-        let rows = Rows::initial(record, firsts, record.cells.len(), 2, meter)?;
+    let mut among = |seeds: &[Seed], size: Count| {
+        let rows =
+            Rows::initial(layout.spec, record, seeds, (record.cells.len(), u32::MAX), meter)?;
         Ok(match rows.iter().filter(|row| predicate.holds(layout.spec, row)).count() {
             0 => Count::ZERO,
-            count if count == rows.len => size,
+            count if count == rows.len() => size,
             _ => Count { least: 0, ..size },
         })
     };
     match predicate.holder {
-        Holder::Link(link) => among(&[record.first_value()], totals.links[link.index()]),
+        Holder::Link(link) => among(&layout.link_seeds[link.index()], totals.links[link.index()]),
         Holder::Node(kind) => {
             let mut cohorts = totals.cohorts.iter().filter(|cohort| cohort.kind == kind);
             cohorts

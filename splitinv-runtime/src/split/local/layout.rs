@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use splitinv_ir::{Cell, KindId, LinkTypeId, PortId, Record, Scalar, Spec};
+use splitinv_ir::{Cell, Expr, Interval, KindId, LinkTypeId, PortId, Record, Scalar, Spec};
 
-use super::{Auxiliary, Exposure};
+use super::{Auxiliary, Domain, Exposure};
 use crate::budget::intern::Id;
 use crate::network::Membership;
+use crate::network::initial::Seed;
 use crate::split::sites::{Base, Boundary, BoundaryId, Count, Sites};
 
 const LAST_WRITER: Cell = Cell { name: "last writer", nones: 1, scalar: Scalar::Pid };
@@ -22,6 +23,14 @@ pub(crate) struct Layout {
     pub links: Vec<Vec<Cell>>,
     /// The members of `shared`.
     pub nodes: u32,
+    /// The value of `nodes`.
+    pub size: Interval,
+    /// Whether a rule reads `nodes` and that is not exact, so that only the interpreter can run it.
+    pub needs_intervals: bool,
+    /// The values of `shared`, of each kind of process and of each type of link.
+    pub(super) domains: (Domain, Vec<Domain>, Vec<Domain>),
+    /// Every seed of each type of link.
+    pub link_seeds: Vec<Vec<Seed>>,
     /// In a bundle with no bound, this many like neighbours stand for any number more.
     pub cap: u32,
     interfaces: Vec<BoundaryLayout>,
@@ -32,6 +41,7 @@ pub(crate) struct Layout {
 pub(crate) struct Placed {
     pub port: PortId,
     pub link: LinkTypeId,
+    pub record: &'static Record,
     pub members: u32,
     pub cells: Range<usize>,
 }
@@ -53,12 +63,23 @@ pub(crate) struct BoundaryLayout {
     /// `pairs` and `memberships` as the neighbour lists them: positions in `pairs`, and memberships of the node.
     pub far_pairs: Vec<usize>,
     pub far_memberships: Vec<usize>,
+    /// The seeds of each of `pairs`.
+    pub(super) seeds: Vec<Vec<Seed>>,
+    /// The values of what the node sees of the neighbour.
+    pub(super) seen: Domain,
+    /// At most how many values a neighbour has.
+    volume: u64,
 }
 
 impl BoundaryLayout {
     /// Whether there is anything to keep. A stranger has no value, for one.
     pub fn has_value(&self) -> bool {
         !self.pairs.is_empty()
+    }
+
+    /// At most how many values a neighbour has.
+    pub fn volume(&self) -> u64 {
+        self.volume
     }
 
     /// Where a value holds what the node sees of the neighbour.
@@ -80,13 +101,28 @@ impl Layout {
             nones: 0,
             scalar: Scalar::Int { low: 0, high: census.cap.into() },
         }));
-        let links = spec.links.iter().map(cells).collect();
+        let links: Vec<_> = spec.links.iter().map(cells).collect();
+        let (totals, link_seeds) = (&sites.totals, link_seeds(sites));
+        let process = |(kind, declared): (KindId, &'static splitinv_ir::Kind)| {
+            let cohorts = totals.cohorts.iter().filter(move |cohort| cohort.kind == kind);
+            Domain::new(&declared.record, cohorts.flat_map(|it| &it.starts), declared.record.cells)
+        };
+        let link = |at: usize| Domain::new(&spec.links[at], link_seeds[at].iter(), &links[at]);
+        let domains = (
+            Domain::new(&spec.shared, totals.shared_seeds.iter(), &shared),
+            (0..).map(KindId).zip(spec.kinds).map(process).collect(),
+            (0..links.len()).map(link).collect(),
+        );
         let mut layout = Self {
             spec,
             auxiliary,
             shared,
             links,
-            nodes: sites.totals.nodes,
+            nodes: totals.nodes,
+            size: totals.size,
+            needs_intervals: totals.size.exact().is_none() && rules_read_nodes(spec),
+            domains,
+            link_seeds,
             cap,
             interfaces: Vec::new(),
         };
@@ -113,6 +149,19 @@ impl Layout {
             .collect();
         let sees = self.exposures(near, far, ports.iter().map(|ports| ports.0));
         cells.extend(sees.iter().map(|exposure| exposure.cell(&self.spec.kind(far).record)));
+        let shown = sees.iter().map_while(|exposure| match exposure {
+            Exposure::Cell(cell) => Some(cell.index()),
+            Exposure::Is(..) => None,
+        });
+        let shown: Vec<_> = shown.collect();
+        let mut seen = self.domains.1[far.index()].select(&shown);
+        cells[cells.len() - sees.len() + shown.len()..].iter().for_each(|&cell| seen.push(cell));
+        let counts = pairs.iter().map(|pair| self.domains.2[pair.link.index()].count(2));
+        let seeds = |pair: &Placed| {
+            let own = boundary.seeds.iter().filter(|seed| seed.0 == pair.link);
+            let own: Vec<_> = own.map(|seed| seed.1.clone()).collect();
+            if own.is_empty() { self.link_seeds[pair.link.index()].clone() } else { own }
+        };
         let membership = |at: usize| {
             boundary.port_pairs[at].memberships.map(|memberships| memberships.0 as usize)
         };
@@ -123,6 +172,9 @@ impl Layout {
             memberships: (0..boundary.port_pairs.len()).filter_map(membership).collect(),
             far_pairs: boundary.far_order().into_iter().filter(|&at| at < pairs.len()).collect(),
             far_memberships: boundary.far_order().into_iter().filter_map(membership).collect(),
+            seeds: pairs.iter().map(seeds).collect(),
+            volume: counts.fold(seen.count(0), u64::saturating_mul),
+            seen,
             pairs,
             sees,
             cells,
@@ -155,6 +207,7 @@ impl Layout {
         Placed {
             port: membership.port,
             link,
+            record: self.spec.link(link),
             members: membership.members,
             cells: start..cells.len(),
         }
@@ -186,6 +239,25 @@ impl Layout {
             self.auxiliary.censuses.iter().map(|census| census.unseen(sites, base)).collect();
         Geometry { kind, cells, own, memberships, bundles, bare, unseen }
     }
+}
+
+fn link_seeds(sites: &Sites) -> Vec<Vec<Seed>> {
+    let mut seeds = sites.totals.link_seeds.clone();
+    for (link, seed) in sites.boundaries.iter().flat_map(|(_, boundary)| &boundary.seeds) {
+        seeds[link.index()].push(seed.clone());
+    }
+    for seeds in &mut seeds {
+        seeds.sort_unstable();
+        seeds.dedup();
+    }
+    seeds
+}
+
+fn rules_read_nodes(spec: &Spec) -> bool {
+    let mut found = false;
+    let rules = spec.kinds.iter().flat_map(|kind| kind.rules);
+    rules.for_each(|rule| rule.walk(&mut |expr| found |= *expr == Expr::Nodes));
+    found
 }
 
 /// Neighbours that are interchangeable, so that a state only counts how many hold each value.

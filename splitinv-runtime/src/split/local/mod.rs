@@ -8,12 +8,13 @@ mod layout;
 mod rename;
 mod state;
 mod step;
+mod values;
 
 pub(crate) use auxiliary::{Auxiliary, Exposure, Holder, Predicate};
 pub(crate) use census::Census;
 pub(crate) use effect::{EffectId, Effects, audience};
-pub(crate) use enumerate::Rows;
 pub(crate) use layout::{BoundaryLayout, Bundle, Geometry, Layout, Placed};
 pub(crate) use rename::{canonicalise, named_others, swap};
 pub(crate) use state::{Encoder, Local, Piece};
 pub(crate) use step::Stepper;
+pub(crate) use values::{Domain, Rows};

@@ -33,8 +33,3 @@ pub(crate) fn swap(cells: &[Cell], codes: &mut [Code], a: u32, b: u32) {
 pub(crate) fn named_others(cells: &[Cell], codes: &[Code]) -> u32 {
     cells.iter().zip(codes).filter_map(|(cell, &code)| cell.member(code)).max().unwrap_or(0)
 }
-
-/// As many members as these cells can tell apart, the node among them.
-pub(crate) fn distinguishable(cells: &[Cell], members: u32) -> u32 {
-    members.min(cells.iter().filter(|cell| cell.is_pid()).count() as u32 + 1)
-}

@@ -109,9 +109,10 @@ impl Local {
     }
 
     /// Lays the state out for a rule. The frame's slots are [`Self::links`], in order, and its
-    /// cells begin with the state's.
+    /// cells begin with the state's. The node's own end of each link comes first.
     pub fn load(&self, layout: &Layout, geometry: &Geometry, frame: &mut Frame) {
         frame.clear();
+        frame.network_size = layout.size;
         frame.push_cells(self.cells.iter().copied());
         frame.push_node(geometry.kind, geometry.own.start as u32);
         let attach = |frame: &mut Frame, link: &Placed, start: usize, peer_cells, copies| {
@@ -120,7 +121,7 @@ impl Local {
                 peer_cells,
                 peer: 1,
                 first: 0,
-                end_width: layout.spec.link(link.link).end_width,
+                end_width: link.record.end_width,
                 copies,
             });
             frame.attach(Subject::ME, link.port, slot);

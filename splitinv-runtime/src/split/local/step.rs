@@ -3,13 +3,16 @@
 use std::ops::RangeInclusive;
 
 use splitinv_ir::{
-    Argument, Code, Copies, Frame, Interpreter, Link, Outcome, PortId, Range, Record, Rule, RuleId,
-    Runner, advance,
+    Among, Argument, Cell, Code, Copies, Expr, Frame, Interpreter, Interval, Link, Outcome, PortId,
+    Range, Record, Rule, RuleId, Runner, advance,
 };
 
 use super::{Geometry, Layout, Local};
-use crate::budget::Halt;
 use crate::budget::meter::Meter;
+use crate::budget::{Halt, Limit};
+
+/// In a family, how many values of something that depends on `nodes` are tried one by one.
+const MOST_CASES: u32 = 1 << 11;
 
 /// One step. The neighbours that its parameters chose are pieces of their own.
 pub(crate) struct Step<'a> {
@@ -37,6 +40,7 @@ pub(crate) struct Stepper {
 struct Attempt<'a, 'v> {
     layout: &'a Layout,
     geometry: &'a Geometry,
+    /// Whether a count or `nodes` is only an interval.
     saturated: bool,
     id: RuleId,
     rule: &'static Rule,
@@ -68,7 +72,8 @@ impl Stepper {
         self.stale = true;
         self.arguments.clear();
         self.interpreter.abandon_runs();
-        let saturated = local.pieces.iter().any(|piece| piece.copies.open);
+        let saturated =
+            layout.needs_intervals || local.pieces.iter().any(|piece| piece.copies.open);
         for (id, rule) in (0..).map(RuleId).zip(layout.spec.kind(geometry.kind).rules) {
             self.choose(
                 &mut Attempt { layout, geometry, saturated, id, rule, meter, visit },
@@ -83,9 +88,60 @@ impl Stepper {
         match attempt.rule.parameters.get(self.arguments.len()).map(|parameter| &parameter.range) {
             None => self.fire(attempt, local),
             Some(Range::Links(port, _)) => self.choose_link(attempt, local, *port),
-            Some(Range::Values(cell, _)) => (0..cell.size(0))
-                .try_for_each(|code| self.with(Argument::Value(cell.value(code)), attempt, local)),
+            Some(Range::Values(cell, _)) => self.choose_value(attempt, local, cell),
         }
+    }
+
+    fn choose_value(
+        &mut self,
+        attempt: &mut Attempt<'_, '_>,
+        local: &mut Local,
+        cell: &Cell,
+    ) -> Result<(), Halt> {
+        let (mut codes, all) = (0..cell.size(0), cell.scalar.values());
+        match attempt.rule.parameters[self.arguments.len()].among {
+            Among::All => {}
+            Among::Held(slots) => {
+                let held = slots.iter().map(|slot| self.bounds(attempt, local, slot)?.exact());
+                if let Some(mut held) = held.collect::<Option<Vec<_>>>() {
+                    held.retain(|&rank| all.contains(rank));
+                    held.sort_unstable();
+                    held.dedup();
+                    return held
+                        .into_iter()
+                        .try_for_each(|rank| self.with(Argument::Value(rank), attempt, local));
+                }
+            }
+            Among::Between(start, end) => {
+                let code = |bound: i64| (bound - all.low).clamp(0, cell.size(0).into()) as u32;
+                if let Some((start, end)) =
+                    self.bounds(attempt, local, start).zip(self.bounds(attempt, local, end))
+                {
+                    codes = code(start.low)..code(end.high);
+                }
+                if attempt.layout.needs_intervals && codes.len() > MOST_CASES as usize {
+                    return Err(Limit::FamilySize.into());
+                }
+            }
+        }
+        codes.try_for_each(|code| self.with(Argument::Value(cell.value(code)), attempt, local))
+    }
+
+    /// Bounds on an expression over the arguments so far, if one run without a fault gives them.
+    fn bounds(
+        &mut self,
+        attempt: &Attempt<'_, '_>,
+        local: &Local,
+        expr: &Expr,
+    ) -> Option<Interval> {
+        if std::mem::take(&mut self.stale) {
+            local.load(attempt.layout, attempt.geometry, &mut self.frame);
+        }
+        let (kind, rule) = (attempt.geometry.kind, attempt.rule);
+        let value = self.interpreter.with_arguments(kind, rule, &self.arguments, expr, &self.frame);
+        let has_more = self.interpreter.next_run();
+        self.interpreter.abandon_runs();
+        value.ok().filter(|_| !has_more)
     }
 
     fn with(
@@ -142,7 +198,12 @@ impl Stepper {
         if std::mem::take(&mut self.stale) {
             local.load(attempt.layout, attempt.geometry, &mut self.frame);
         }
+        let mut cases = 0;
         loop {
+            cases += 1;
+            if attempt.layout.needs_intervals && cases > MOST_CASES {
+                return Err(Limit::FamilySize.into());
+            }
             attempt.meter.step(1 + local.pieces.len() / 4)?;
             let outcome = if attempt.saturated {
                 self.interpreter

@@ -3,6 +3,11 @@
 //! Each rung of a ladder exposes more, cheapest first. What the bad cases read is exposed before
 //! anything else. A rung is only a guess, and can do no harm: θ is an invariant with any auxiliary
 //! state at all.
+//!
+//! Take a test-and-set lock. θ allows two workers with `phase == Eating`, since it forgets who took
+//! the lock. That bad case reads `phase == Eating` of each, and random runs never show two of those at
+//! once. So a rung adds a census: a shared count of eating workers, up to 2. In the new θ the count is
+//! at most 1, and two eating workers do not fit within it.
 
 mod sample;
 
@@ -16,6 +21,8 @@ use crate::split::local::{Auxiliary, Census, Exposure, Holder, Predicate};
 
 /// Each census multiplies the states that θ may have.
 const MOST_CENSUSES: usize = 12;
+/// No census counts further than this for the sake of a shared counter.
+const MOST_COUNTED: u32 = 1 << 12;
 /// A cell with more values than this is not exposed whole until the last rungs.
 const MOST_EXPOSED_VALUES: u32 = 16;
 
@@ -172,8 +179,12 @@ impl Clues<'_> {
 
     /// One more than the most that a shared variable can count.
     fn widest_counter(&self) -> u32 {
-        let counters =
-            self.spec.shared.cells.iter().filter(|cell| matches!(cell.scalar, Scalar::Int { .. }));
-        counters.map(|cell| cell.size(0)).max().unwrap_or(2) + 1
+        let shared = &self.spec.shared;
+        let counters = shared
+            .visible()
+            .flat_map(|it| &shared.cells[it.cells()])
+            .filter(|cell| matches!(cell.scalar, Scalar::Int { .. }));
+        counters.map(|cell| cell.size(0)).filter(|&size| size <= MOST_COUNTED).max().unwrap_or(2)
+            + 1
     }
 }

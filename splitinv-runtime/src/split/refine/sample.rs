@@ -137,14 +137,22 @@ impl Sample {
 
 /// One for each small cell, and one for the whole value.
 fn predicates(wiring: &Wiring, holder: Holder, codes: &[Code]) -> Vec<Predicate> {
-    let cells = holder.record(wiring.spec).cells;
+    let record = holder.record(wiring.spec);
+    let cells = record.cells;
     let tests: Vec<_> = (0..)
         .map(CellId)
         .zip(cells.iter().zip(codes).map(|(cell, &code)| cell.rename(code, |_| 0)))
         .collect();
     let is_small =
         |test: &&(CellId, Code)| (2..=MOST_VALUES).contains(&cells[test.0.index()].size(1));
-    let single = tests.iter().filter(is_small).map(|&test| vec![test]);
+    let is_state =
+        |test: &&(CellId, Code)| record.visible().any(|it| it.cells().contains(&test.0.index()));
+    let single = tests.iter().filter(is_small).filter(is_state).map(|&test| vec![test]);
     let whole = (tests.len() > 1).then(|| tests.clone());
-    single.chain(whole).map(|tests| Predicate { holder, tests }).collect()
+    let all = single.chain(whole).map(|tests| Predicate { holder, tests });
+    // A predicate on a link and its mirror image count the same links.
+    let mut all: Vec<_> = all.map(|it| it.mirrored(wiring.spec).min(it)).collect();
+    all.sort_unstable();
+    all.dedup();
+    all
 }

@@ -1,12 +1,11 @@
 //! Makes the sites of a network.
 
-use splitinv_ir::LinkTypeId;
+use splitinv_ir::{Code, LinkTypeId};
 
 use super::*;
 use crate::budget::intern::Interner;
 use crate::budget::{Budget, Halt, Limit};
-use crate::network::{Neighbourhood, Wiring};
-use crate::protocol::NodeId;
+use crate::network::{CommonLink, Neighbourhood, Wiring};
 
 /// Sites under construction.
 pub(crate) struct Draft {
@@ -41,6 +40,19 @@ impl Draft {
             _lease: lease,
         };
         Ok(Self { sites, base_ids: Interner::default(), key: Vec::new() })
+    }
+
+    fn of(wiring: &Wiring, budget: &Budget, sites: u64, arcs: u64) -> Result<Self, Halt> {
+        let bytes = wiring.starts.cohorts().map(|cohort| 128 + 4 * cohort.1.len() as u64).sum();
+        let _lease = budget.lease(bytes)?;
+        Self::new(
+            wiring.spec,
+            Boundaries::new(wiring.spec),
+            Totals::of(wiring),
+            budget,
+            sites,
+            arcs,
+        )
     }
 
     /// Adds a site whose arcs come from the sites last pushed on `sources`.
@@ -128,10 +140,16 @@ impl Totals {
             u32::try_from(wiring.links_of_type(LinkTypeId(at)))
                 .map_or(Count::at_least(u32::MAX), Count::exactly)
         };
+        let link_seeds = |at| {
+            wiring.starts.common_link_seed(LinkTypeId(at)).into_iter().map(Seed::from).collect()
+        };
         Self {
             cohorts: wiring.starts.cohorts().map(cohort).collect(),
             links: (0..wiring.spec.links.len() as u16).map(links).collect(),
             nodes: wiring.node_count(),
+            size: Interval::exactly(wiring.node_count().into()),
+            shared_seeds: vec![wiring.starts.shared_seed().to_vec()],
+            link_seeds: (0..wiring.spec.links.len() as u16).map(link_seeds).collect(),
         }
     }
 }
@@ -145,30 +163,28 @@ impl Sites {
                 .map(|link| (wiring.members(crate::LinkId(link)).len() as u64).pow(2))
                 .sum(),
         };
-        let mut draft = Draft::new(
-            wiring.spec,
-            Boundaries::default(),
-            Totals::of(wiring),
-            budget,
-            wiring.node_count().into(),
-            arcs,
-        )?;
+        let mut draft = Draft::of(wiring, budget, wiring.node_count().into(), arcs)?;
+        let (mut lease, widest) =
+            (budget.lease(0)?, wiring.spec.links.iter().map(|it| it.cells.len()).max());
         let (mut near, mut base) = (Neighbourhood::default(), Base::new(CohortId(0), Vec::new()));
         let mut next_check = 0;
         for node in wiring.nodes() {
             if draft.sites.sources.len() + node.index() >= next_check {
                 budget.report("reading the network", node.0.into())?;
-                next_check += 1 << 16;
+                // Where `index` tells all nodes apart, each has a base and boundaries of its own.
+                let Sites { bases, boundaries, .. } = &draft.sites;
+                let each_boundary = 400 + 8 * widest.unwrap_or(0);
+                lease.resize((200 * bases.len() + each_boundary * boundaries.len()) as u64)?;
+                next_check += 1 << 14;
             }
             near.load(wiring, node);
-            let kind = wiring.kind(node);
             base.cohort = wiring.starts.cohort(node);
             base.memberships.clear();
             base.memberships.extend(near.memberships.iter().map(|membership| membership.0));
             base.in_arcs.clear();
             for common_links in near.contacts() {
                 let other = common_links[0].other;
-                let boundary = draft.sites.boundaries.of((kind, wiring.kind(other)), common_links);
+                let boundary = draft.sites.boundaries.of(wiring, node, other, common_links);
                 base.in_arcs.push(InArc {
                     boundary,
                     cohort: wiring.starts.cohort(other),
@@ -196,24 +212,16 @@ impl Sites {
         budget: &Budget,
     ) -> Result<Self, Halt> {
         let representatives = orbits.representatives();
-        let mut draft =
-            Draft::new(wiring.spec, Boundaries::default(), Totals::of(wiring), budget, 0, 0)?;
+        let mut draft = Draft::of(wiring, budget, 0, 0)?;
         for &(node, _) in &representatives {
-            let (near, alike) = sample(wiring, node);
-            let mut arcs: Vec<_> = near
-                .contacts()
-                .map(|common_links| {
-                    let other = common_links[0].other;
-                    let boundary = draft
-                        .sites
-                        .boundaries
-                        .of((wiring.kind(node), wiring.kind(other)), common_links);
-                    (
-                        InArc { boundary, cohort: wiring.starts.cohort(other), count: alike },
-                        SiteId::at(orbits.of(other)),
-                    )
-                })
-                .collect();
+            let (near, counts) = wiring.orbit_neighbourhood(orbits, node);
+            let arc = |(common_links, count): (&[CommonLink], u32)| {
+                let other = common_links[0].other;
+                let boundary = draft.sites.boundaries.of(wiring, node, other, common_links);
+                let in_arc = InArc { boundary, cohort: wiring.starts.cohort(other), count };
+                (in_arc, SiteId::at(orbits.of(other)))
+            };
+            let mut arcs: Vec<_> = near.contacts().zip(counts).map(arc).collect();
             arcs.sort_unstable_by_key(|(in_arc, from)| (*from, in_arc.boundary));
             let mut base = Base::new(
                 wiring.starts.cohort(node),
@@ -224,16 +232,5 @@ impl Sites {
             draft.close_site(&base);
         }
         Ok(draft.finish(representatives.iter().map(|orbit| orbit.1).collect()))
-    }
-}
-
-/// The neighbourhood of an orbit's first node, and how many neighbours each in it stands for.
-fn sample(wiring: &Wiring, node: NodeId) -> (Neighbourhood, u32) {
-    use crate::topology::Regular::{Complete, Star};
-    match wiring.graph().and_then(|graph| graph.regular()) {
-        Some(Star(_) | Complete(_)) if node.0 == 0 && wiring.node_count() > 2 => {
-            (Neighbourhood::of_hub(wiring), wiring.node_count() - 1)
-        }
-        _ => (Neighbourhood::of(wiring, node), 1),
     }
 }

@@ -2,6 +2,11 @@
 //!
 //! A site is a node, a class of locally symmetric nodes, or a node of an abstract network. An arc
 //! brings a site the steps of some of its neighbours, and is paired with the arc back.
+//!
+//! Take `star:3`. Node by node it has four sites and six arcs. By classes it has two sites, with
+//! populations 1 and 3, and two arcs: the hub's has a count of 3, and the leaves' a count of 1. As
+//! part of `star:any` it has the same two sites, but the hub has a *pool* of one or more neighbours
+//! in place of that count.
 
 mod boundary;
 mod build;
@@ -11,10 +16,11 @@ use std::ops::{Add, Range};
 pub(crate) use boundary::{Boundaries, Boundary, BoundaryId, PortPair};
 pub(crate) use build::Draft;
 
-use splitinv_ir::{Code, KindId, Spec};
+use splitinv_ir::{Interval, KindId, Spec};
 
 use crate::budget::Lease;
 use crate::budget::intern::{Id, ids};
+use crate::network::initial::Seed;
 use crate::network::{CohortId, Membership};
 
 ids! {
@@ -69,8 +75,8 @@ impl Add for Count {
 #[derive(Clone, Debug)]
 pub(crate) struct Cohort {
     pub kind: KindId,
-    /// The first initial value of each node is among these.
-    pub starts: Vec<Vec<Code>>,
+    /// The seed of each node is among these.
+    pub starts: Vec<Seed>,
     pub size: Count,
 }
 
@@ -92,7 +98,7 @@ pub(crate) struct Pool {
     pub size: Count,
 }
 
-/// All that a site is before its neighbours have said anything. Many sites have one base.
+/// What a site's θ depends on, other than the guarantees that it hears. Many sites have one base.
 #[derive(Clone, Debug)]
 pub(crate) struct Base {
     pub cohort: CohortId,
@@ -103,7 +109,7 @@ pub(crate) struct Base {
     pub pools: Option<Vec<Pool>>,
 }
 
-/// What does not change when sites are merged.
+/// Facts about the whole network, which do not change when sites are merged.
 #[derive(Clone, Debug)]
 pub(crate) struct Totals {
     pub cohorts: Vec<Cohort>,
@@ -111,6 +117,12 @@ pub(crate) struct Totals {
     pub links: Vec<Count>,
     /// The members of `shared`: `u32::MAX` where there is no bound.
     pub nodes: u32,
+    /// The value of `nodes`.
+    pub size: Interval,
+    /// The seed of `shared` is among these.
+    pub shared_seeds: Vec<Seed>,
+    /// The same for the links of each type, unless the boundaries have their seeds.
+    pub link_seeds: Vec<Vec<Seed>>,
 }
 
 #[derive(Debug)]
@@ -174,15 +186,16 @@ impl Sites {
 
     /// The position among the site's in-arcs of the arc with this boundary from that site.
     pub fn in_arc(&self, site: SiteId, boundary: BoundaryId, from: SiteId) -> Option<usize> {
-        let sources = &self.sources[self.arcs(site)];
+        let (sources, boundary) =
+            (&self.sources[self.arcs(site)], self.boundaries.coarse(boundary));
         let first = sources.partition_point(|&source| source < from);
         (first..sources.len())
             .take_while(|&at| sources[at] == from)
             .find(|&at| self.base(site).in_arcs[at].boundary == boundary)
     }
 
-    /// Whether a base's node is on every link of the network, as the hub of a star is. It looks only
-    /// where there are few sites.
+    /// Whether a base's node is on every link of the network, as the hub of a star is. With many
+    /// sites the answer is always no, which only weakens a census.
     pub fn is_on_every_link(&self, base: &Base) -> bool {
         let is_only_one = self.cohort(base.cohort).size == Count::ONE;
         let is_it = |site: SiteId| std::ptr::eq(self.base(site), base);

@@ -1,6 +1,6 @@
 //! Local states in the user's own names.
 
-use splitinv_ir::{Code, Record};
+use splitinv_ir::{CellId, Code, Record};
 
 use super::{Placement, Solution};
 use crate::split::fixpoint::{ClosureId, StateId};
@@ -197,14 +197,16 @@ impl<'a> Describer<'a> {
             );
         }
         let record = &self.layout.spec.kind(interface.far_kind).record;
+        let mut codes = vec![0; record.cells.len()];
         for (exposure, &code) in interface.sees.iter().zip(&value[interface.exposures()]) {
             if let Exposure::Cell(cell) = exposure {
-                let cell = &record.cells[cell.index()];
-                fields.push((
-                    format!("{}peer.{}", names[0], cell.name),
-                    cell.show(code, &|_| String::new()),
-                ));
+                codes[cell.index()] = code;
             }
+        }
+        let is_seen = |at: usize| interface.sees.contains(&Exposure::Cell(CellId(at as u16)));
+        for variable in record.visible().filter(|variable| variable.cells().all(is_seen)) {
+            let name = format!("{}peer.{}", names[0], variable.name);
+            fields.push((name, record.show(variable, &codes, &|_| String::new())));
         }
     }
 }
@@ -217,9 +219,6 @@ fn variables(record: &Record, prefix: &str, codes: &[Code], members: u32, fields
         _ => format!("other{member}"),
     };
     fields.extend(
-        record
-            .variables
-            .iter()
-            .map(|it| (format!("{prefix}{}", it.name), record.show(it, codes, &pid))),
+        record.visible().map(|it| (format!("{prefix}{}", it.name), record.show(it, codes, &pid))),
     );
 }

@@ -1,4 +1,8 @@
 //! A solved fixpoint, and what it says of each real node.
+//!
+//! θ is kept for sites, and a state lists its neighbours only by bundle. To speak of node 7 of a
+//! ring, a [`Scope`] finds its site, and a [`Placement`] says that the bundle at `left` is node 6,
+//! across link 6. A [`Describer`] can then write a state as `phase: Hungry, left.owner: Some(me)`.
 
 mod describe;
 mod graph;

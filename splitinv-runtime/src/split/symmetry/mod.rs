@@ -1,4 +1,8 @@
 //! The paper's local symmetries: balanced nodes have isomorphic θ, so one of each class is solved.
+//!
+//! Two nodes are *balanced* if they start alike and, over each boundary, have as many neighbours in
+//! each class. On `line:5` with one group port, the classes are {0, 4}, {1, 3} and {2}. If node 0 alone
+//! starts with a token, each node is a class of its own, as its distance from node 0 tells it apart.
 
 mod balance;
 
@@ -71,10 +75,9 @@ impl Quotient {
 
     /// The boundary that these common links make between two nodes.
     pub fn boundary(&self, near: NodeId, far: NodeId, common_links: &[CommonLink]) -> BoundaryId {
-        let kinds = (self.wiring.kind(near), self.wiring.kind(far));
         self.sites
             .boundaries
-            .find(kinds, common_links)
+            .find(&self.wiring, near, far, common_links)
             .expect("each node has the boundaries of its class")
     }
 
@@ -97,21 +100,6 @@ impl Quotient {
             near.memberships.iter().map(|membership| membership.1).chain(pairs).collect::<Vec<_>>()
         };
         links(self.representative(self.site(node))).into_iter().zip(links(node)).collect()
-    }
-}
-
-impl Wiring {
-    /// The topology's orbits, unless `index` tells the nodes of one apart.
-    pub fn symmetric_orbits(&self) -> Option<Orbits> {
-        let runs = || self.starts.run_starts().map(|run| run.0.0);
-        match self.orbits()? {
-            orbits if runs().eq([0]) => Some(orbits),
-            Orbits::All { nodes } if self.link_count() == 0 && runs().eq([0, 1]) => {
-                Some(Orbits::FirstAndRest { nodes })
-            }
-            Orbits::All { .. } => None,
-            orbits => runs().eq([0, 1]).then_some(orbits),
-        }
     }
 }
 

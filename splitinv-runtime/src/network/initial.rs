@@ -1,0 +1,216 @@
+//! The initial values of one record: `shared`, a link or a process.
+//!
+//! They grow from a *seed*, which holds what follows from the record's place in the network. Take
+//!
+//! ```text
+//! var first: bool = index == 0;
+//! var x: 0..3 = any;
+//! var y: 0..3 = 2 - x;
+//! initially: x != y;
+//! ```
+//!
+//! Node 0 has the seed `(true, _, _)`. Each choice of `x` is *completed* by working out `y`, and
+//! `initially` then leaves `(true, 0, 2)` and `(true, 2, 0)`.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use splitinv_ir::{
+    Code, Expr, Fault, Frame, Initial, Interpreter, Interval, Number, Numbers, Record, Spec,
+    Variable,
+};
+
+use crate::budget::meter::Meter;
+use crate::budget::{Halt, Limit};
+
+/// The cells of a record before its `any` variables, and those that depend on them, have values.
+pub(crate) type Seed = Vec<Code>;
+
+/// How many choices for the `any` variables that an `initially` or an initial value reads are tried.
+pub(super) const MOST_CHOICES: u64 = 1 << 26;
+/// How many seeds one record may have in a family.
+const MOST_SEEDS: u64 = 1 << 17;
+
+/// Whether the record's seed depends on a part of an expression for which `test` is true.
+pub(crate) fn seed_reads(record: &Record, test: impl Fn(&Expr) -> bool) -> bool {
+    let mut found = false;
+    for variable in record.variables {
+        if let Initial::Indexed(body) = variable.initial {
+            body.iter().for_each(|statement| statement.walk(&mut |expr| found |= test(expr)));
+        }
+    }
+    found
+}
+
+/// Whether the record's seed depends on the numbers of the nodes that hold it.
+pub(crate) fn seed_is_placed(record: &Record) -> bool {
+    seed_reads(record, |expr| matches!(expr, Expr::Number(_)))
+}
+
+/// Whether a choice of the `any` variables must be completed before it is an initial value.
+pub(crate) fn needs_completion(record: &Record) -> bool {
+    record.initially.is_some()
+        || record.variables.iter().any(|variable| matches!(variable.initial, Initial::Derived(_)))
+}
+
+/// Works out the variables that depend on the `any`s in `codes`, and says whether the result is an
+/// initial value. A fault counts as a refusal, as no network is built on which one can happen.
+pub(crate) fn accepts(spec: &'static Spec, record: &'static Record, codes: &mut Vec<Code>) -> bool {
+    !needs_completion(record) || Interpreter::new(spec).complete(record, codes).unwrap_or(false)
+}
+
+/// Visits each initial value that grows from a seed, where a `Pid` names one of `members`.
+pub(crate) fn each_value(
+    spec: &'static Spec,
+    record: &'static Record,
+    seed: &[Code],
+    members: u32,
+    meter: &mut Meter,
+    visit: &mut impl FnMut(&[Code], &mut Meter) -> Result<(), Halt>,
+) -> Result<(), Halt> {
+    let mut codes = seed.to_vec();
+    loop {
+        meter.step(1)?;
+        if accepts(spec, record, &mut codes) {
+            visit(&codes, meter)?;
+        }
+        if !record.next_value(&mut codes, members) {
+            return Ok(());
+        }
+    }
+}
+
+/// Why a record has no initial value.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Refusal {
+    Fault(Fault),
+    /// No choice satisfies this `initially`.
+    Unsatisfied(&'static str),
+    TooManyChoices,
+    Halted(Halt),
+}
+
+impl From<Halt> for Refusal {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
+    }
+}
+
+/// The first initial value that grows from a seed, once no choice has been found to fault.
+pub(super) fn first_value(
+    spec: &'static Spec,
+    record: &'static Record,
+    seed: &[Code],
+    members: u32,
+    meter: &mut Meter,
+) -> Result<Vec<Code>, Refusal> {
+    let (chosen, mut interpreter) = (choices_that_matter(record), Interpreter::new(spec));
+    let choices = chosen.iter().map(|it| it.ty.count_on(members)).fold(1, u64::saturating_mul);
+    if choices > MOST_CHOICES {
+        return Err(Refusal::TooManyChoices);
+    }
+    let (mut codes, mut first) = (seed.to_vec(), None);
+    for _ in 0..choices {
+        meter.step(4)?;
+        if interpreter.complete(record, &mut codes).map_err(Refusal::Fault)? {
+            first.get_or_insert_with(|| codes.clone());
+        }
+        chosen.iter().rev().any(|variable| {
+            let cells = &record.cells[variable.cells()];
+            variable.ty.next_value(&mut codes[variable.cells()], &|at| cells[at].size(members))
+        });
+    }
+    first.ok_or(Refusal::Unsatisfied(record.initially.map_or("", |clause| clause.text)))
+}
+
+/// The `any` variables that `initially` or another initial value reads.
+fn choices_that_matter(record: &'static Record) -> Vec<&'static Variable> {
+    let mut is_read = vec![false; record.cells.len()];
+    let mut note = |expr: &Expr| {
+        if let Expr::Read(place) = expr {
+            is_read[place.cells()].fill(true);
+        }
+    };
+    record.initially.iter().for_each(|clause| clause.expr.walk(&mut note));
+    for variable in record.variables {
+        if let Initial::Derived(body) = variable.initial {
+            body.iter().for_each(|statement| statement.walk(&mut note));
+        }
+    }
+    let matters = |it: &&Variable| it.starts_as_any() && is_read[it.cells()].contains(&true);
+    record.variables.iter().filter(matters).collect()
+}
+
+/// The one seed that all these numbers give, or their one fault. `None` if they may differ.
+pub(super) fn only_seed(
+    interpreter: &mut Interpreter,
+    record: &'static Record,
+    numbers: Numbers,
+) -> Option<Result<Seed, Fault>> {
+    let mut frame = Frame::default();
+    let seeded = interpreter.seed(record, numbers, &mut frame);
+    let has_more = interpreter.next_run();
+    interpreter.abandon_runs();
+    (!has_more).then(|| seeded.map(|()| frame.cells))
+}
+
+/// The seeds of a record in a family, where each number lies in an interval. There may be some that
+/// no member has. Those that fault are left out, as their networks are no members.
+pub(crate) fn possible_seeds(
+    spec: &'static Spec,
+    record: &'static Record,
+    numbers: Numbers,
+    meter: &mut Meter,
+) -> Result<Vec<Seed>, Halt> {
+    let (mut interpreter, mut seeds, mut tried) = (Interpreter::new(spec), BTreeSet::new(), 0);
+    let mut add = |seed: Option<&[Code]>| {
+        tried += 1;
+        if tried > MOST_SEEDS || seeds.len() * record.cells.len() > 1 << 21 {
+            return Err(Limit::IndexStarts.into());
+        }
+        if let Some(seed) = seed.filter(|&seed| !seeds.contains(seed)) {
+            meter.claim(3 * (4 * seed.len() as u64 + 32))?;
+            seeds.insert(seed.to_vec());
+        }
+        meter.step(4 + record.cells.len())
+    };
+    let mut waiting = vec![numbers];
+    while let Some(numbers) = waiting.pop() {
+        if let Some(seed) = only_seed(&mut interpreter, record, numbers) {
+            add(seed.as_deref().ok())?;
+        } else if let Some(halves) = halve(record, numbers) {
+            waiting.extend(halves);
+        } else {
+            let mut result = Ok(());
+            _ = interpreter.seeds(record, numbers, |seed| {
+                result = add(seed);
+                if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
+            result?;
+        }
+    }
+    Ok(seeds.into_iter().collect())
+}
+
+/// Cuts a short interval that the seed reads in two. Unlike an interval, an exact number has the
+/// same value at each of its uses.
+fn halve(record: &Record, mut numbers: Numbers) -> Option<[Numbers; 2]> {
+    type Field = fn(&mut Numbers) -> &mut Interval;
+    let fields: [(Expr, Field); 3] = [
+        (Expr::Nodes, |numbers| &mut numbers.nodes),
+        (Expr::Number(Number::Index), |numbers| &mut numbers.index),
+        (Expr::Number(Number::PeerIndex), |numbers| &mut numbers.peer_index),
+    ];
+    let (_, field) = fields.into_iter().find(|(number, field)| {
+        (2..=1 << 12).contains(&field(&mut numbers).size()) && seed_reads(record, |it| it == number)
+    })?;
+    let (Interval { low, high }, mut upper) = (*field(&mut numbers), numbers);
+    field(&mut numbers).high = low.midpoint(high);
+    field(&mut upper).low = low.midpoint(high) + 1;
+    Some([numbers, upper])
+}
+
+/// As many members as these cells can tell apart: one for each `Pid`, and whoever is looking.
+pub(crate) fn distinguishable(cells: &[splitinv_ir::Cell], members: u32) -> u32 {
+    members.min(cells.iter().filter(|cell| cell.is_pid()).count() as u32 + 1)
+}
