@@ -2,6 +2,17 @@
 
 use crate::{CellId, Code, End, Fault, Interval, KindId, Owner, PortId, Subject};
 
+/// A node's place in a frame. A [`Subject`] is at its own number, unless it is that of a fold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Position(pub u32);
+
+impl From<Subject> for Position {
+    #[inline]
+    fn from(subject: Subject) -> Self {
+        Self(subject.0.into())
+    }
+}
+
 /// What came of trying a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -85,11 +96,23 @@ pub struct Slot {
     pub copies: Copies,
 }
 
+impl Owner {
+    /// The node whose variable this is, or through whose port it is reached.
+    #[inline]
+    pub(crate) fn subject(self) -> Subject {
+        match self {
+            Self::Shared => Subject::ME,
+            Self::Node(subject) => subject,
+            Self::Link(link) | Self::End(link, _) | Self::Peer(link) => link.subject,
+        }
+    }
+}
+
 impl Slot {
     /// Where the link's cells would begin if this end, as `viewer` sees it, came first.
     #[inline]
-    pub(crate) fn end(&self, viewer: Subject, end: End) -> u32 {
-        let comes_first = (self.first == u32::from(viewer.0)) == (end == End::Near);
+    pub(crate) fn end(&self, viewer: impl Into<Position>, end: End) -> u32 {
+        let comes_first = (self.first == viewer.into().0) == (end == End::Near);
         self.cells + if comes_first { 0 } else { self.end_width.into() }
     }
 }
@@ -99,6 +122,8 @@ struct Node {
     kind: KindId,
     /// Where its cells begin.
     cells: u32,
+    /// How many like nodes it stands for in a `count` or a `sum` over nodes.
+    weight: u32,
     /// The slots at each port. Nodes on one link list the same slot.
     ports: Vec<Vec<u32>>,
 }
@@ -145,15 +170,24 @@ impl Frame {
             self.nodes.push(Node::default());
         }
         let node = &mut self.nodes[self.node_count];
-        (node.kind, node.cells) = (kind, cells);
+        (node.kind, node.cells, node.weight) = (kind, cells, 1);
         node.ports.iter_mut().for_each(Vec::clear);
         self.node_count += 1;
     }
 
     /// The position of each node of a kind.
-    pub fn nodes_of(&self, kind: KindId) -> impl Iterator<Item = Subject> {
+    pub fn nodes_of(&self, kind: KindId) -> impl Iterator<Item = Position> {
         let nodes = self.nodes[..self.node_count].iter().enumerate();
-        nodes.filter(move |(_, node)| node.kind == kind).map(|(at, _)| Subject(at as u16))
+        nodes.filter(move |(_, node)| node.kind == kind).map(|(at, _)| Position(at as u32))
+    }
+
+    /// Lets a node stand for several in each `count` or `sum` over nodes.
+    pub fn set_weight(&mut self, node: impl Into<Position>, weight: u32) {
+        self.nodes[node.into().0 as usize].weight = weight;
+    }
+
+    pub(crate) fn weight(&self, node: Position) -> u32 {
+        self.nodes[node.0 as usize].weight
     }
 
     pub fn push_slot(&mut self, slot: Slot) -> u32 {
@@ -161,9 +195,10 @@ impl Frame {
         self.slots.len() as u32 - 1
     }
 
-    pub fn attach(&mut self, subject: Subject, port: PortId, slot: u32) {
-        debug_assert!(subject.index() < self.node_count, "a node is pushed before its links");
-        let ports = &mut self.nodes[subject.index()].ports;
+    pub fn attach(&mut self, node: impl Into<Position>, port: PortId, slot: u32) {
+        let at = node.into().0 as usize;
+        debug_assert!(at < self.node_count, "a node is pushed before its links");
+        let ports = &mut self.nodes[at].ports;
         if ports.len() <= port.index() {
             ports.resize(port.index() + 1, Vec::new());
         }
@@ -172,8 +207,8 @@ impl Frame {
 
     /// The slots at a port.
     #[inline]
-    pub fn port(&self, subject: Subject, port: PortId) -> &[u32] {
-        self.nodes[subject.index()].ports.get(port.index()).map_or(&[], Vec::as_slice)
+    pub fn port(&self, node: impl Into<Position>, port: PortId) -> &[u32] {
+        self.nodes[node.into().0 as usize].ports.get(port.index()).map_or(&[], Vec::as_slice)
     }
 
     /// The link of the port's `at`th slot. A `for` visits each slot once, for all its copies.
@@ -187,13 +222,13 @@ impl Frame {
     /// `outer` holds the links of the folds and loops around it. Each comes alone, so that the
     /// body can compare links.
     #[inline]
-    pub fn group<'a>(
+    pub fn group<'a, N: Into<Position>>(
         &'a self,
-        subject: Subject,
+        node: N,
         port: PortId,
         outer: &'a [Link],
-    ) -> impl Iterator<Item = (Link, Copies)> + 'a {
-        self.port(subject, port).iter().flat_map(move |&slot| {
+    ) -> impl Iterator<Item = (Link, Copies)> + use<'a, N> {
+        self.port(node, port).iter().flat_map(move |&slot| {
             let named = outer.iter().filter(|link| link.slot == slot).map(|link| link.copy + 1);
             let named = named.max().unwrap_or(0);
             let all = self.slots[slot as usize].copies;
@@ -212,10 +247,16 @@ impl Frame {
     /// Where a cell lies. `link` is the link that the owner speaks of, and otherwise ignored.
     #[inline]
     pub fn address(&self, owner: Owner, link: Link, cell: CellId) -> usize {
+        self.address_at(owner.subject().into(), owner, link, cell)
+    }
+
+    /// The same, where the owner's subject is the node at this position.
+    #[inline]
+    pub fn address_at(&self, node: Position, owner: Owner, link: Link, cell: CellId) -> usize {
         let start = match owner {
             Owner::Shared => 0,
-            Owner::Node(subject) => self.nodes[subject.index()].cells,
-            Owner::End(through, end) => self.slots[link.slot as usize].end(through.subject, end),
+            Owner::Node(_) => self.nodes[node.0 as usize].cells,
+            Owner::End(_, end) => self.slots[link.slot as usize].end(node, end),
             Owner::Link(_) => self.slots[link.slot as usize].cells,
             Owner::Peer(_) => self.slots[link.slot as usize].peer_cells,
         };
@@ -257,6 +298,7 @@ impl Frame {
         self.network_size = other.network_size;
         for (at, node) in other.nodes[..other.node_count].iter().enumerate() {
             self.push_node(node.kind, node.cells);
+            self.nodes[at].weight = node.weight;
             self.nodes[at].ports.clone_from(&node.ports);
         }
     }

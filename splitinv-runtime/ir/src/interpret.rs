@@ -60,7 +60,7 @@ pub struct Interpreter {
     shared: &'static Record,
     /// The kind of each subject, and its position in the frame.
     kinds: Vec<KindId>,
-    positions: Vec<Subject>,
+    positions: Vec<Position>,
     numbers: Numbers,
     locals: Vec<Interval>,
     binders: Vec<Link>,
@@ -161,14 +161,31 @@ impl Interpreter {
         expr: &Expr,
         frame: &Frame,
     ) -> Result<bool, Fault> {
-        self.begin(
-            property
-                .subjects
-                .iter()
-                .map(|subject| subject.1)
-                .chain(property.folded.iter().copied()),
-        );
+        self.begin_property(property);
         self.test(expr, frame)
+    }
+
+    /// The body of a property's fold over nodes, where the fold's `subject` is the frame's first node.
+    pub fn term(
+        &mut self,
+        property: &Property,
+        subject: Subject,
+        body: &Expr,
+        frame: &Frame,
+    ) -> Result<Interval, Fault> {
+        self.begin_property(property);
+        self.positions[subject.index()] = Position(0);
+        self.eval(body, frame)
+    }
+
+    /// Gives a value to a register that the next expression reads and does not set.
+    pub fn set_register(&mut self, register: Local, value: i64) {
+        set(&mut self.locals, register.index(), Interval::exactly(value));
+    }
+
+    fn begin_property(&mut self, property: &Property) {
+        let parameters = property.subjects.iter().map(|subject| subject.1);
+        self.begin(parameters.chain(property.folded.iter().copied()));
     }
 
     /// The value of an expression over one process.
@@ -215,7 +232,7 @@ impl Interpreter {
         self.kinds.clear();
         self.kinds.extend(kinds);
         self.positions.clear();
-        self.positions.extend((0..self.kinds.len() as u16).map(Subject));
+        self.positions.extend((0..self.kinds.len() as u32).map(Position));
         self.shared = &self.spec.shared;
         self.outer.clear();
         self.made = 0;
@@ -253,7 +270,7 @@ impl Interpreter {
     }
 
     #[inline]
-    fn position(&self, subject: Subject) -> Subject {
+    fn position(&self, subject: Subject) -> Position {
         self.positions[subject.index()]
     }
 
@@ -284,14 +301,11 @@ impl Interpreter {
         } else {
             self.spec.record(&self.kinds, place.owner)
         };
-        let owner = match place.owner {
-            Owner::Node(subject) => Owner::Node(self.position(subject)),
-            Owner::End(through, end) => {
-                Owner::End(LinkRef { subject: self.position(through.subject), ..through }, end)
-            }
-            other => other,
+        let node = match place.owner {
+            Owner::Shared => Position(0),
+            owner => self.position(owner.subject()),
         };
-        Ok((frame.address(owner, link, cell), link, &record.cells[cell.index()]))
+        Ok((frame.address_at(node, place.owner, link, cell), link, &record.cells[cell.index()]))
     }
 
     fn eval(&mut self, expr: &Expr, frame: &Frame) -> Result<Interval, Fault> {
@@ -305,8 +319,8 @@ impl Interpreter {
             Expr::Number(Number::IsLower) => self.numbers.is_lower.into(),
             Expr::Node(subject) => self.position(subject).0.into(),
             Expr::Leads(link) => (frame.slots[self.link(link, frame).slot as usize].first
-                == self.position(link.subject).0.into())
-            .into(),
+                == self.position(link.subject).0)
+                .into(),
             Expr::Peer(link) => {
                 frame.peer(self.link(link, frame)) ^ i64::from(self.position(link.subject).0)
             }
@@ -349,7 +363,12 @@ impl Interpreter {
                 let mut total = Interval::exactly(fold.empty());
                 for position in frame.nodes_of(kind) {
                     self.positions[subject.index()] = position;
-                    total = total.compute(fold.op(), self.eval(body, frame)?);
+                    let mut value = self.eval(body, frame)?;
+                    if fold.op() == Op::Add {
+                        let weight = Interval::exactly(frame.weight(position).into());
+                        value = value.compute(Op::Mul, weight);
+                    }
+                    total = total.compute(fold.op(), value);
                 }
                 return Ok(total);
             }

@@ -30,13 +30,13 @@ mod value;
 mod visit;
 
 pub use cell::{Cell, Code, MOST_OPTIONS, Scalar, none};
-pub use frame::{Argument, Copies, Frame, Link, Outcome, Slot};
+pub use frame::{Argument, Copies, Frame, Link, Outcome, Position, Slot};
 pub use initial::{Numbers, advance};
 pub use interpret::{Fault, Interpreter, MOST_RUNS};
 pub use interval::Interval;
 pub use rank::{multisets, sequences};
 pub use spec::*;
-pub use steps::{Compiled, Rules, Runner, Visit, each_step};
+pub use steps::{Compiled, Rules, Runner, Visit};
 pub use tree::*;
 pub use types::{Fields, Type};
 pub use value::Value;

@@ -18,12 +18,15 @@ pub trait Rules {
 /// thousand that are disabled, so that it can end a long loop.
 pub type Visit<'a> = dyn FnMut(RuleId, &[Argument], Outcome, &Frame) -> ControlFlow<()> + 'a;
 
-/// The instances of [`Rules::fire`] and [`each_step`] for one process of a `protocol!`.
+/// The instances of [`Rules::fire`] and [`Runner::each_step`] for one process of a `protocol!`.
 #[derive(Clone, Copy, Debug)]
 pub struct Compiled {
     fire: fn(&mut Runner, KindId, RuleId, &mut Frame) -> Outcome,
-    each_step: fn(&mut Runner, KindId, &mut Frame, &mut Visit<'_>) -> ControlFlow<()>,
+    each_step: EachStep,
 }
+
+type EachStep =
+    fn(&mut Runner, KindId, std::ops::Range<u16>, &mut Frame, &mut Visit<'_>) -> ControlFlow<()>;
 
 impl Compiled {
     pub const fn of<R: Rules>() -> Self {
@@ -96,20 +99,37 @@ impl Runner {
         frame: &mut Frame,
         visit: &mut Visit<'_>,
     ) -> ControlFlow<()> {
-        (self.form(kind).each_step)(self, kind, frame, visit)
+        self.arguments.clear();
+        let rules = 0..self.spec.kind(kind).rules.len() as u16;
+        (self.form(kind).each_step)(self, kind, rules, frame, visit)
+    }
+
+    /// The same for the actions of one rule, or for those of them that have this first argument.
+    #[inline]
+    pub fn each_step_of(
+        &mut self,
+        kind: KindId,
+        rule: RuleId,
+        first: Option<Argument>,
+        frame: &mut Frame,
+        visit: &mut Visit<'_>,
+    ) -> ControlFlow<()> {
+        self.arguments.clear();
+        self.arguments.extend(first);
+        (self.form(kind).each_step)(self, kind, rule.0..rule.0 + 1, frame, visit)
     }
 }
 
 /// See [`Runner::each_step`].
-pub fn each_step<R: Rules>(
+fn each_step<R: Rules>(
     runner: &mut Runner,
     kind: KindId,
+    rules: std::ops::Range<u16>,
     frame: &mut Frame,
     visit: &mut Visit<'_>,
 ) -> ControlFlow<()> {
-    runner.arguments.clear();
     runner.held.clear();
-    for rule in 0..runner.spec.kind(kind).rules.len() as u16 {
+    for rule in rules {
         choose::<R>(runner, kind, RuleId(rule), frame, visit)?;
     }
     ControlFlow::Continue(())

@@ -14,7 +14,7 @@ pub(crate) fn explore(wiring: &Arc<Wiring>, context: &Context) -> Findings {
     let mut goals = findings.open();
     goals.retain(|&goal| search_takes(Question::of(goal, wiring.spec)));
     let found = match Subnetwork::whole(wiring, &goals, &context.budget) {
-        Ok(subnetwork) => breadth_first(&subnetwork, Mode::Everything, &context.threads),
+        Ok(subnetwork) => breadth_first(subnetwork, Mode::Everything, &context.threads),
         Err(halt) => Exploration { stopped: Some(halt), ..Exploration::default() },
     };
     findings.figures = Figures::Explore {

@@ -1,9 +1,11 @@
 //! The part of a global state that one rule or property can reach.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use splitinv_ir::{
-    Argument, Cell, Code, Copies, Frame, Interval, Link, Property, Range, Record, Rule, Slot,
-    Subject,
+    Argument, Cell, Code, Copies, Frame, Interval, Link, PortId, Position, Property, Range, Record,
+    Rule, Slot, Subject,
 };
 
 use super::{Location, World};
@@ -29,12 +31,15 @@ pub(crate) struct Part {
 }
 
 /// How a frame numbers a link's members.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 enum Numbering {
     /// For a rule: `me`, at this position, changes places with member 0.
     Swap(u32),
     /// For a property: the position of each of its nodes that is a member. The rest come after.
     Subjects([Option<u32>; Subject::MOST]),
+    /// For a frame of more nodes than that: each member that is in it, in ascending order, with its
+    /// position there. The rest come after the frame's `nodes`.
+    Listed { positions: Arc<[(u32, u32)]>, nodes: u32 },
 }
 
 impl Part {
@@ -53,8 +58,33 @@ impl Part {
 }
 
 impl Numbering {
-    fn of(self, member: u32) -> u32 {
-        match self {
+    /// For a property of these nodes, on a link of these members or else in `shared`.
+    fn for_property(
+        (nodes, positions): (&[NodeId], &HashMap<NodeId, u32>),
+        members: Option<&[(NodeId, PortId)]>,
+    ) -> Self {
+        if nodes.len() <= Subject::MOST {
+            let member = |node: &NodeId| match members {
+                Some(members) => members.iter().position(|it| it.0 == *node).map(|at| at as u32),
+                None => Some(node.0),
+            };
+            return Self::Subjects(std::array::from_fn(|at| nodes.get(at).and_then(member)));
+        }
+        let position = |(at, member): (u32, &(NodeId, _))| Some((at, *positions.get(&member.0)?));
+        let mut listed: Vec<_> = match members {
+            Some(members) => (0..).zip(members).filter_map(position).collect(),
+            None => nodes.iter().map(|node| node.0).zip(0..).collect(),
+        };
+        listed.sort_unstable();
+        Self::Listed { positions: listed.into(), nodes: nodes.len() as u32 }
+    }
+
+    fn of(&self, member: u32) -> u32 {
+        match *self {
+            Self::Listed { ref positions, nodes } => {
+                let found = positions.binary_search_by_key(&member, |it| it.0);
+                found.map_or(nodes.saturating_add(member), |at| positions[at].1)
+            }
             Self::Swap(me) if member == me => 0,
             Self::Swap(me) if member == 0 => me,
             Self::Swap(_) => member,
@@ -95,28 +125,32 @@ impl FrameMap {
 
     fn new(wiring: &Wiring, nodes: &[NodeId], is_rule: bool, with_links: bool) -> Self {
         let mut frame_map = Self { frame: Frame::default(), parts: Vec::new(), links: Vec::new() };
-        let numbering = |position: &dyn Fn(NodeId) -> Option<u32>| match is_rule {
-            true => Numbering::Swap(position(nodes[0]).expect("a node is on its own links")),
-            false => Numbering::Subjects(std::array::from_fn(|at| {
-                nodes.get(at).and_then(|&node| position(node))
-            })),
+        let mut positions = HashMap::new();
+        if with_links && nodes.len() > Subject::MOST {
+            positions.extend(nodes.iter().copied().zip(0..));
+        }
+        let numbering = |members: Option<&[(NodeId, PortId)]>| match members {
+            _ if !is_rule => Numbering::for_property((nodes, &positions), members),
+            None => Numbering::Swap(nodes[0].0),
+            Some(members) => {
+                let me = members.iter().position(|member| member.0 == nodes[0]);
+                Numbering::Swap(me.expect("a node is on its own links") as u32)
+            }
         };
         frame_map.frame.network_size = Interval::exactly(wiring.node_count().into());
-        let by_number = numbering(&|node| Some(node.0));
-        frame_map.push(wiring, Location::Shared, by_number, false);
+        let by_number = numbering(None);
+        frame_map.push(wiring, Location::Shared, by_number.clone(), false);
         let mut slots = HashMap::new();
-        for (subject, &node) in (0..).map(Subject).zip(nodes) {
-            let cells = frame_map.push(wiring, Location::Node(node), by_number, false);
+        for (position, &node) in (0..).map(Position).zip(nodes) {
+            let cells = frame_map.push(wiring, Location::Node(node), by_number.clone(), false);
             frame_map.frame.push_node(wiring.kind(node), cells);
             if !with_links {
                 continue;
             }
             wiring.ends(node, |end| {
                 let slot = *slots.entry(end.link).or_insert_with(|| {
-                    let members = wiring.members(end.link);
-                    let numbering = numbering(&|node| {
-                        members.iter().position(|member| member.0 == node).map(|at| at as u32)
-                    });
+                    let numbering = numbering(Some(&wiring.members(end.link)));
+                    let (first, second) = (numbering.of(0), numbering.of(1));
                     let cells = frame_map.push(wiring, Location::Link(end.link), numbering, false);
                     let reads_peer = wiring.process(node).ports[end.port.index()]
                         .peer
@@ -124,7 +158,7 @@ impl FrameMap {
                         .is_some_and(|peer| !peer.reads.is_empty());
                     let peer_cells = match end.far {
                         Far::One(other, _) if is_rule && reads_peer => {
-                            frame_map.push(wiring, Location::Node(other), by_number, true)
+                            frame_map.push(wiring, Location::Node(other), by_number.clone(), true)
                         }
                         _ => 0,
                     };
@@ -132,13 +166,13 @@ impl FrameMap {
                     frame_map.frame.push_slot(Slot {
                         cells,
                         peer_cells,
-                        peer: numbering.of(0) ^ numbering.of(1),
-                        first: numbering.of(0),
+                        peer: first ^ second,
+                        first,
                         end_width: wiring.spec.link(wiring.link_type(end.link)).end_width,
                         copies: Copies::ONE,
                     })
                 });
-                frame_map.frame.attach(subject, end.port, slot);
+                frame_map.frame.attach(position, end.port, slot);
             });
         }
         frame_map

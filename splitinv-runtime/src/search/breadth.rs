@@ -1,396 +1,310 @@
 //! Breadth-first search, a batch at a time: threads first find successors, and then file them.
 //!
-//! States keep no parent. A trace is found backwards, by looking in each level for a predecessor.
+//! It can stop between any two batches, and go on later from there.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use splitinv_ir::{KindId, RuleId};
 
-use super::stepper::Stepper;
-use super::store::{SHARDS, Shard, Width};
-use super::subnetwork::{InitialStates, Subnetwork};
-use super::watch::Watcher;
-use crate::budget::Bug;
+use super::initial::InitialStates;
+use super::memo::Block;
+use super::store::{SHARDS, Shard, Width, with_width};
+use super::subnetwork::Subnetwork;
+use super::symmetry::Symmetry;
+use super::worker::Worker;
 use crate::budget::meter::Turn;
 use crate::budget::threads::Threads;
 use crate::budget::{Halt, Lease};
-use crate::global::{Goal, Move, Run};
-use crate::protocol::NodeId;
+use crate::global::{Goal, Run};
 
 /// A thread stops taking states for a batch once it has this many words of successors.
 const BATCH_WORDS: usize = 1 << 19;
+/// A thread takes about as many states at once as have this many words of successors.
+const BLOCK_WORDS: usize = 1 << 12;
+const MOST_BLOCK_STATES: usize = 256;
 /// Below this much work, a batch stays on one thread.
 const WORK_FOR_THREADS: u64 = 1 << 14;
+/// How many look-ups, or words filed, make one step of a [`Turn`].
+const LOOK_UPS_PER_STEP: u64 = 4;
 
+/// Which states a search may take as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mode {
-    /// Goes on past the goals.
-    Everything,
-    /// Stops once it has met every goal, or has had its turn.
-    UntilGoals(Turn),
+pub(crate) enum Reduction {
+    None,
+    /// Those that differ by a permutation of interchangeable nodes, if the whole network moves.
+    Symmetry,
 }
 
-#[derive(Debug, Default)]
-pub(crate) struct Exploration {
+#[derive(Debug)]
+pub(crate) enum Found {
+    /// A shortest run to a goal, which is then no longer open.
+    Run(Run),
+    /// Every reachable state has been visited, so no open goal can be met.
+    Everything,
+}
+
+/// How far a search has come.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Headway {
     pub states: u64,
-    pub deadlocks: u64,
-    /// A shortest run to each goal that was met.
-    pub runs: Vec<Run>,
-    /// Why some states were not visited, unless it is that every goal was met.
-    pub stopped: Option<Halt>,
-    /// The rules that were enabled in no state visited, of the kinds that have a node.
-    pub dead_rules: Vec<(KindId, RuleId)>,
+    /// How many of those have yet to be visited.
+    pub frontier: u64,
+    /// The sizes of the newest level that is known in full, and of the one before.
+    pub level: u64,
+    pub last_level: u64,
+    /// The product of the types.
+    pub most_states: f64,
+    /// In the units of a [`Turn`].
     pub work: u64,
 }
 
-pub(crate) fn breadth_first(subnetwork: &Subnetwork, mode: Mode, threads: &Threads) -> Exploration {
-    match subnetwork.width() {
-        1 => Search::run(subnetwork, mode, threads, Width::<1>(1)),
-        2 => Search::run(subnetwork, mode, threads, Width::<2>(2)),
-        width => Search::run(subnetwork, mode, threads, Width::<0>(width)),
-    }
-}
-
-/// A state that meets a goal.
-struct Hit {
-    goal: Goal,
-    state: Vec<u32>,
-    /// The property's tuple, or the node whose step faults.
-    nodes: Vec<NodeId>,
-}
-
-/// Kept a cache line apart from the next, as each is written all the time.
-#[repr(align(128))]
-struct Worker {
-    stepper: Stepper,
-    watcher: Watcher,
-    /// Successors, by shard.
-    buckets: Vec<Vec<u32>>,
-    deadlocks: u64,
-    /// The goals that it has yet to meet.
-    open: Vec<Goal>,
-    hits: Vec<Hit>,
-    next: Vec<u32>,
-    /// Those of every step from the state in hand, where states are one word.
-    differences: Vec<u32>,
-}
-
-struct Search<'a, const W: usize> {
-    subnetwork: &'a Subnetwork,
-    threads: &'a Threads,
-    width: Width<W>,
-    workers: Vec<Worker>,
+pub(crate) struct Search {
+    pub(super) subnetwork: Subnetwork,
+    pub(super) symmetry: Option<Symmetry>,
+    pub(super) workers: Vec<Worker>,
     shards: Vec<Shard>,
-    /// Every state, in the order found, and where each level begins among them.
-    states: Vec<u32>,
-    levels: Vec<usize>,
-    found: Exploration,
+    /// The initial states that have yet to be filed.
+    initial: Option<InitialStates>,
+    /// Every state, in the order found.
+    pub(super) states: Vec<u32>,
+    /// Where each level begins, and where the one being visited ends.
+    pub(super) levels: Vec<usize>,
+    visited: usize,
+    open: Vec<Goal>,
+    /// Goals met and not yet reported, each with a state's position.
+    hits: Vec<(Goal, usize)>,
+    work: u64,
+    /// A batch that is cut short loses states, so the search cannot go on from it.
+    ended: Option<Halt>,
+    lease: Lease,
 }
 
-impl<'a, const W: usize> Search<'a, W> {
-    fn run(
-        subnetwork: &'a Subnetwork,
-        mode: Mode,
-        threads: &'a Threads,
-        width: Width<W>,
-    ) -> Exploration {
-        let (shards, states, levels, found) = Default::default();
-        let mut search = Self {
-            subnetwork,
-            threads,
-            width,
-            workers: vec![Worker::new(subnetwork)],
-            shards,
-            states,
-            levels,
-            found,
+impl Search {
+    pub fn new(subnetwork: Subnetwork, reduction: Reduction) -> Result<Self, Halt> {
+        let budget = subnetwork.budget();
+        let symmetry = match reduction {
+            Reduction::Symmetry if subnetwork.is_whole() => Symmetry::of(&subnetwork)?,
+            _ => None,
         };
-        search.found.stopped = search.visit_all(mode).err();
-        let Self { workers, states, mut found, .. } = search;
-        found.states = (states.len() / width.get()) as u64;
-        found.deadlocks = workers.iter().map(|worker| worker.deadlocks).sum();
-        for (kind, declared) in (0..).map(KindId).zip(subnetwork.wiring.spec.kinds) {
-            let is_dead = |rule: &RuleId| {
-                workers.iter().all(|worker| !worker.stepper.enabled[kind.index()][rule.index()])
-            };
-            let rules = (0..declared.rules.len() as u16).map(RuleId).filter(is_dead);
-            found.dead_rules.extend(
-                rules
-                    .filter(|_| subnetwork.movers.iter().any(|mover| mover.kind == kind))
-                    .map(|rule| (kind, rule)),
-            );
+        let classes = symmetry.as_ref().map_or(&[][..], Symmetry::classes);
+        Ok(Self {
+            workers: vec![Worker::new(&subnetwork)],
+            shards: (0..SHARDS).map(|index| Shard::new(index, budget)).collect::<Result<_, _>>()?,
+            initial: Some(InitialStates::up_to(&subnetwork, classes)),
+            states: Vec::new(),
+            levels: vec![0],
+            visited: 0,
+            open: subnetwork.goals.clone(),
+            hits: Vec::new(),
+            work: 0,
+            ended: None,
+            lease: budget.lease(0)?,
+            symmetry,
+            subnetwork,
+        })
+    }
+
+    /// Searches until it meets a goal or runs out of states. After [`Halt::TurnOver`] it can go on.
+    pub fn advance(&mut self, turn: Turn, threads: &Threads) -> Result<Found, Halt> {
+        let limit = self.work.saturating_add(turn.0);
+        loop {
+            while let Some((goal, state)) = self.hits.pop() {
+                if self.open.contains(&goal) {
+                    // Should the trace fail, the goal must never pass for one that cannot be met.
+                    let run = self.run_to(goal, state).inspect_err(|&it| self.ended = Some(it))?;
+                    self.forget(goal);
+                    return Ok(Found::Run(run));
+                }
+            }
+            self.ended.map_or(Ok(()), Err)?;
+            if self.initial.is_none() && self.visited == self.len() {
+                return Ok(Found::Everything);
+            }
+            if self.work > limit {
+                return Err(Halt::TurnOver);
+            }
+            let (turn, before) = (Turn(limit - self.work), self.work);
+            self.ended =
+                with_width!(self.subnetwork.width(), |it| self.batch(it, turn, threads)).err();
+            self.subnetwork.budget().add_work(self.work - before);
+            self.hits.extend(self.workers.iter_mut().flat_map(|worker| worker.hits.drain(..)));
+            self.hits.sort_unstable_by(|a, b| b.cmp(a));
         }
-        found
+    }
+
+    /// Stops looking for a goal.
+    pub fn forget(&mut self, goal: Goal) {
+        self.open.retain(|&open| open != goal);
+    }
+
+    /// The goals that it looks for and has not met.
+    pub fn open_goals(&self) -> &[Goal] {
+        &self.open
+    }
+
+    /// Whether a state stands for several.
+    pub fn is_reduced(&self) -> bool {
+        self.symmetry.is_some()
+    }
+
+    pub fn headway(&self) -> Headway {
+        let mut sizes = self.levels.windows(2).rev().map(|level| (level[1] - level[0]) as u64);
+        Headway {
+            states: self.len() as u64,
+            frontier: (self.len() - self.visited) as u64,
+            level: sizes.next().unwrap_or(0),
+            last_level: sizes.next().unwrap_or(0),
+            most_states: self.subnetwork.packing.most_states,
+            work: self.work,
+        }
+    }
+
+    /// How many of the states visited have no enabled rule, and some node that is not `terminal`.
+    pub fn deadlocks(&self) -> u64 {
+        self.workers.iter().map(|worker| worker.deadlocks).sum()
+    }
+
+    /// The rules that were enabled in no state visited, of the kinds that have a node.
+    pub fn dead_rules(&self) -> Vec<(KindId, RuleId)> {
+        let kinds = (0..).map(KindId).zip(self.subnetwork.wiring.spec.kinds);
+        let was_enabled = |&(kind, rule): &(KindId, RuleId)| {
+            self.workers.iter().any(|it| it.stepper.firing.enabled[kind.index()][rule.index()])
+        };
+        kinds
+            .filter(|&(kind, _)| self.subnetwork.movers.iter().any(|mover| mover.kind == kind))
+            .flat_map(|(kind, it)| (0..it.rules.len() as u16).map(move |rule| (kind, RuleId(rule))))
+            .filter(|rule| !was_enabled(rule))
+            .collect()
+    }
+
+    pub fn subnetwork(&self) -> &Subnetwork {
+        &self.subnetwork
+    }
+
+    /// The states found, end to end, the nearest to an initial state first.
+    pub fn states(&self) -> &[u32] {
+        &self.states
     }
 
     fn len(&self) -> usize {
-        self.states.len() / self.width.get()
+        self.states.len() / self.subnetwork.width()
     }
 
-    fn visit_all(&mut self, mode: Mode) -> Result<(), Halt> {
-        let budget = self.subnetwork.budget();
-        let mut lease = budget.lease(0)?;
-        self.shards =
-            (0..SHARDS).map(|index| Shard::new(index, budget)).collect::<Result<_, _>>()?;
-        let mut initial = Some(InitialStates::first(self.subnetwork));
-        while let Some(states) = &mut initial {
-            let is_done = (0..BATCH_WORDS.div_ceil(self.width.get()).min(1 << 14)).any(|_| {
-                self.workers[0].buckets[self.width.shard(&states.state)]
-                    .extend_from_slice(&states.state);
-                !states.advance()
-            });
-            initial = initial.filter(|_| !is_done);
-            self.file(&mut lease)?;
-            self.check_turn(mode)?;
+    fn batch<const W: usize>(
+        &mut self,
+        width: Width<W>,
+        turn: Turn,
+        threads: &Threads,
+    ) -> Result<(), Halt> {
+        match self.initial.take() {
+            Some(initial) => self.start(width, initial)?,
+            None => self.expand(width, turn, threads)?,
         }
+        self.file(width, threads)
+    }
 
-        let (mut next, mut level_end) = (0, 0);
-        while next < self.len() {
-            if next == level_end {
-                self.levels.push(next);
-                level_end = self.len();
+    /// Buckets a batch of the initial states.
+    fn start<const W: usize>(
+        &mut self,
+        width: Width<W>,
+        mut initial: InitialStates,
+    ) -> Result<(), Halt> {
+        let (worker, mut state) = (&mut self.workers[0], Vec::new());
+        for _ in 0..BATCH_WORDS.div_ceil(width.get()).min(1 << 12) {
+            state.clone_from(&initial.state);
+            if let Some(symmetry) = &self.symmetry {
+                worker.canoniser.canonise(symmetry, &mut state, self.subnetwork.budget())?;
             }
-            self.check_turn(mode)?;
-            next = self.expand(next, level_end, mode)?;
-            self.trace_hits()?;
-            if mode != Mode::Everything && self.found.runs.len() == self.subnetwork.goals.len() {
+            worker.buckets[width.shard(&state)].extend_from_slice(&state);
+            self.work += 1;
+            if !initial.advance(&self.subnetwork)? {
                 return Ok(());
             }
-            self.file(&mut lease)?;
         }
+        self.initial = Some(initial);
         Ok(())
     }
 
-    /// Finds the successors of a batch of the states from `first` on, and returns where it ended.
-    fn expand(&mut self, first: usize, level_end: usize, mode: Mode) -> Result<usize, Halt> {
-        let (subnetwork, width, cost) =
-            (self.subnetwork, self.width, self.subnetwork.cost() + self.width.get() as u64);
-        let most = match mode {
-            Mode::Everything => 1 << 24,
-            Mode::UntilGoals(turn) => turn.0.min(1 << 24),
-        };
-        let end = level_end.min(first + 1 + (most / cost) as usize);
-        let is_large = (end - first) as u64 * cost >= WORK_FOR_THREADS;
-        while is_large && self.workers.len() < self.threads.count() {
-            self.workers
-                .push(Worker { open: self.workers[0].open.clone(), ..Worker::new(subnetwork) });
+    /// Visits a batch of the states of one level.
+    fn expand<const W: usize>(
+        &mut self,
+        width: Width<W>,
+        turn: Turn,
+        threads: &Threads,
+    ) -> Result<(), Halt> {
+        if self.levels.last() == Some(&self.visited) {
+            self.levels.push(self.len());
         }
-        let (cursor, share) =
-            (AtomicUsize::new(first), (2048 / (cost as usize * width.get())).max(1));
-        self.threads.each(&mut self.workers, is_large, |worker| -> Result<(), Halt> {
+        let (subnetwork, symmetry) = (&self.subnetwork, self.symmetry.as_ref());
+        let (first, level_end) = (self.visited, self.levels[self.levels.len() - 1]);
+        // The average so far takes in the successors, and what it cost to canonise them.
+        let own_cost = subnetwork.cost() + width.get() as u64;
+        let cost = own_cost.max(LOOK_UPS_PER_STEP * self.work / self.len() as u64);
+        let most = turn.0.min(1 << 22) * LOOK_UPS_PER_STEP / cost;
+        let end = level_end.min(first + 1 + most as usize);
+        let is_large = (end - first) as u64 * cost >= WORK_FOR_THREADS;
+        while is_large && self.workers.len() < threads.count() {
+            self.workers.push(Worker::new(subnetwork));
+        }
+        let (cursor, is_met) = (AtomicUsize::new(first), AtomicBool::new(false));
+        let most_states = ((1 << 16) / own_cost as usize).clamp(1, MOST_BLOCK_STATES);
+        let most_words = batch_words(subnetwork, threads);
+        threads.each(&mut self.workers, is_large, |worker| -> Result<(), Halt> {
             let mut words = 0;
-            while words < BATCH_WORDS {
-                let start = cursor.fetch_add(share, Relaxed);
+            while words < most_words && !is_met.load(Relaxed) {
+                let size = (BLOCK_WORDS * width.get().min(8) / worker.words_per_state.max(1))
+                    .clamp(1, most_states);
+                let start = cursor.fetch_add(size, Relaxed);
                 if start >= end {
                     break;
                 }
                 subnetwork.budget().check()?;
-                for state in self.states[start * width.get()..end.min(start + share) * width.get()]
-                    .chunks_exact(width.get())
-                {
-                    words += worker.visit(subnetwork, width, state)?;
+                let block = &self.states[start * width.get()..end.min(start + size) * width.get()];
+                let states = Block { words: block, width: width.get() };
+                words +=
+                    worker.visit((subnetwork, symmetry), &self.open, width, (start, states))?;
+                if !worker.hits.is_empty() {
+                    is_met.store(true, Relaxed);
                 }
             }
             Ok(())
         })?;
-        let next = cursor.into_inner().min(end);
-        self.found.work += (next - first) as u64 * cost / 2;
-        Ok(next)
+        self.visited = cursor.into_inner().min(end);
+        self.work += (self.visited - first) as u64 * own_cost / LOOK_UPS_PER_STEP;
+        Ok(())
     }
 
     /// Moves the successors that are new from the workers' buckets to the list of states.
-    fn file(&mut self, lease: &mut Lease) -> Result<(), Halt> {
-        let (workers, width) = (&self.workers, self.width);
-        let buckets = || workers.iter().flat_map(|worker| &worker.buckets);
-        let words: usize = buckets().map(Vec::len).sum();
-        let filed =
-            self.threads.each(&mut self.shards, words as u64 >= WORK_FOR_THREADS, |shard| {
-                workers
-                    .iter()
-                    .try_for_each(|worker| shard.insert_all(width, &worker.buckets[shard.index]))
-            });
+    fn file<const W: usize>(&mut self, width: Width<W>, threads: &Threads) -> Result<(), Halt> {
+        let workers = &self.workers;
+        let words: usize = workers.iter().flat_map(|worker| &worker.buckets).map(Vec::len).sum();
+        let filed = threads.each(&mut self.shards, words as u64 >= WORK_FOR_THREADS, |shard| {
+            let index = shard.index;
+            workers.iter().try_for_each(|worker| shard.insert_all(width, &worker.buckets[index]))
+        });
         let fresh: usize = self.shards.iter().map(|shard| shard.fresh.len()).sum();
-        let scratch = buckets()
-            .chain(self.shards.iter().map(|shard| &shard.fresh))
-            .map(Vec::capacity)
-            .sum::<usize>();
-        let memos = workers
-            .iter()
-            .map(|worker| worker.stepper.memo.bytes() + worker.watcher.bytes())
-            .sum::<usize>();
+        let scratch = self.shards.iter().map(|shard| shard.fresh.capacity());
+        let scratch: usize = scratch.chain(workers.iter().map(Worker::scratch_words)).sum();
         // Only what is written counts, as the system maps no page before that.
-        lease.resize(
-            (4 * (self.states.len() + fresh + scratch) + memos + 8 * self.levels.len()) as u64,
-        )?;
+        let held = 4 * (self.states.len() + fresh + scratch) + 8 * self.levels.len();
+        self.lease.resize(held as u64)?;
         if self.states.capacity() - self.states.len() < fresh {
             self.states.reserve_exact(fresh + self.states.len() / 4);
         }
         self.shards.iter_mut().for_each(|shard| self.states.append(&mut shard.fresh));
-        self.workers.iter_mut().flat_map(|worker| &mut worker.buckets).for_each(Vec::clear);
+        for worker in &mut self.workers {
+            worker.buckets.iter_mut().for_each(Vec::clear);
+            self.work += std::mem::take(&mut worker.canoniser.work) / LOOK_UPS_PER_STEP;
+        }
         filed?;
 
-        self.found.work += 100 + words as u64 / 4;
+        self.work += 50 + words as u64 / LOOK_UPS_PER_STEP;
         self.subnetwork.budget().report("searching", self.len() as u64)
     }
-
-    fn check_turn(&self, mode: Mode) -> Result<(), Halt> {
-        match mode {
-            Mode::UntilGoals(turn) if self.found.work > turn.0 => Err(Halt::TurnOver),
-            _ => Ok(()),
-        }
-    }
-
-    fn trace_hits(&mut self) -> Result<(), Halt> {
-        let hits: Vec<_> =
-            self.workers.iter_mut().flat_map(|worker| worker.hits.drain(..)).collect();
-        for hit in hits {
-            if self.found.runs.iter().all(|run| run.goal != hit.goal) {
-                self.workers
-                    .iter_mut()
-                    .for_each(|worker| worker.open.retain(|&goal| goal != hit.goal));
-                let run = self.trace(hit)?;
-                self.found.runs.push(run);
-            }
-        }
-        Ok(())
-    }
-
-    /// A run to a state of the level being expanded.
-    fn trace(&mut self, Hit { goal, mut state, nodes }: Hit) -> Result<Run, Halt> {
-        let (subnetwork, width, mut moves) = (self.subnetwork, self.width.get(), Vec::new());
-        if goal == Goal::Fault {
-            let mover = subnetwork
-                .movers
-                .iter()
-                .find(|mover| mover.node == nodes[0])
-                .ok_or(Bug::RunDoesNotReplay)?;
-            moves.push(mover.explain(subnetwork, &state, None).ok_or(Bug::RunDoesNotReplay)?);
-        }
-        let mut movers_at = vec![Vec::new(); width];
-        for (at, mover) in subnetwork.movers.iter().enumerate() {
-            mover.window.words.iter().for_each(|word| movers_at[word.0].push(at));
-        }
-        for level in self.levels.windows(2).rev() {
-            let mut earlier = self.states[level[0] * width..level[1] * width].chunks_exact(width);
-            let stepper = &mut self.workers[0].stepper;
-            let mut try_from = |before| {
-                step_between(subnetwork, &movers_at, stepper, before, &state)
-                    .map(|made| made.map(|made| (before, made)))
-                    .transpose()
-            };
-            let (before, made) = earlier.find_map(&mut try_from).ok_or(Bug::RunDoesNotReplay)??;
-            moves.push(made);
-            state.copy_from_slice(before);
-        }
-        moves.reverse();
-        Run::replay(goal, nodes, subnetwork.world(&state), &moves)
-            .ok_or(Bug::RunDoesNotReplay.into())
-    }
 }
 
-/// The move from one state to another, if there is one. `movers_at` lists who sees each word.
-fn step_between(
-    subnetwork: &Subnetwork,
-    movers_at: &[Vec<usize>],
-    stepper: &mut Stepper,
-    before: &[u32],
-    after: &[u32],
-) -> Result<Option<Move>, Halt> {
-    let differing = || before.iter().zip(after).map(|(a, b)| a ^ b);
-    let (Some(first), bits) =
-        (differing().position(|bits| bits != 0), differing().map(u32::count_ones).sum::<u32>())
-    else {
-        return Ok(None);
-    };
-    for mover in movers_at[first].iter().map(|&at| &subnetwork.movers[at]) {
-        let seen =
-            || mover.window.words.iter().map(|&(word, mask)| (before[word] ^ after[word]) & mask);
-        if seen().map(u32::count_ones).sum::<u32>() == bits {
-            let steps = stepper.steps(subnetwork, mover, before)?;
-            if let Some(difference) = (0..steps.len())
-                .map(|step| steps.difference(step))
-                .find(|it| it.iter().copied().eq(seen()))
-            {
-                return Ok(mover.explain(subnetwork, before, Some(difference)));
-            }
-        }
-    }
-    Ok(None)
-}
-
-impl Worker {
-    fn new(subnetwork: &Subnetwork) -> Self {
-        Self {
-            stepper: Stepper::new(subnetwork),
-            watcher: Watcher::new(subnetwork),
-            buckets: vec![Vec::new(); SHARDS],
-            deadlocks: 0,
-            open: subnetwork.goals.clone(),
-            hits: Vec::new(),
-            // Both have a cache line of their own.
-            next: vec![0; subnetwork.width() + 32],
-            differences: Vec::with_capacity(256),
-        }
-    }
-
-    #[cold]
-    fn meet(&mut self, goal: Goal, state: &[u32], nodes: Vec<NodeId>) {
-        if self.open.contains(&goal) {
-            self.open.retain(|&open| open != goal);
-            self.hits.push(Hit { goal, state: state.to_vec(), nodes });
-        }
-    }
-
-    /// Tries the goals on a state and buckets its successors. Returns how many words those are.
-    #[inline(always)]
-    fn visit<const W: usize>(
-        &mut self,
-        subnetwork: &Subnetwork,
-        width: Width<W>,
-        state: &[u32],
-    ) -> Result<usize, Halt> {
-        let (mut successors, mut is_live, mut faulting) = (0, false, None);
-        for mover in &subnetwork.movers {
-            let steps = self.stepper.steps(subnetwork, mover, state)?;
-            is_live |= steps.is_live();
-            faulting = faulting.or(steps.faults().then_some(mover.node));
-            successors += steps.len();
-            if W == 1 {
-                steps.append_differences(&mut self.differences);
-                continue;
-            }
-            for step in 0..steps.len() {
-                let next = &mut self.next[..width.get()];
-                next.copy_from_slice(state);
-                mover.window.apply(steps.difference(step), next);
-                self.buckets[width.shard(next)].extend_from_slice(next);
-            }
-            // The successors of one very wide state can outgrow the budget by themselves.
-            if W == 0 && successors * width.get() > 4 * BATCH_WORDS {
-                drop(subnetwork.budget().lease(12 * (successors * width.get()) as u64)?);
-                subnetwork.budget().check()?;
-            }
-        }
-        for next in self.differences.drain(..).map(|bits| state[0] ^ bits) {
-            self.buckets[width.shard(&[next])].push(next);
-        }
-        if let Some(node) = faulting
-            && self.open.contains(&Goal::Fault)
-        {
-            self.meet(Goal::Fault, state, vec![node]);
-        }
-        if !is_live {
-            self.deadlocks += 1;
-            self.meet(Goal::Deadlock, state, Vec::new());
-        }
-        for watch in &subnetwork.watches {
-            if self.open.contains(&watch.goal)
-                && let Some(tuple) =
-                    self.watcher.hit(subnetwork, watch, state, &mut self.stepper)?
-            {
-                self.meet(watch.goal, state, tuple);
-            }
-        }
-        Ok(successors * width.get())
-    }
+/// How many words of successors each thread may gather, which is fewer where memory is short.
+fn batch_words(subnetwork: &Subnetwork, threads: &Threads) -> usize {
+    let share = subnetwork.budget().room() / (64 * threads.count() as u64);
+    share.clamp(1 << 10, BATCH_WORDS as u64) as usize
 }

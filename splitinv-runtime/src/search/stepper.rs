@@ -1,193 +1,161 @@
-//! The steps of one node from a packed state.
+//! The steps from a packed state.
 
-use splitinv_ir::{Argument, Frame, Outcome, Rule, RuleId, Runner};
-
-use super::memo::{Memo, Pulse};
-use super::subnetwork::{Mover, Subnetwork};
-use crate::budget::{Halt, Limit};
+use super::firing::Firing;
+use super::memo::{Answers, Block, Memos};
+use super::subnetwork::{ActionBundle, Subnetwork};
+use crate::budget::Halt;
+use crate::budget::intern::ids;
 use crate::global::Move;
 
-const MOST_WORDS: usize = 1 << 24;
+ids! {
+    /// One node, one of its rules and one list of arguments, numbered as a [`Stepper`] meets them.
+    ActionId;
+}
 
-/// The steps of one node that change the state.
+/// What the actions of one bundle do in one state.
+///
+/// The words are a header; a difference for each step that changes the state, or one of zeros if
+/// none does; how many steps change nothing; each step's action; and an action that faults, if any.
 #[derive(Clone, Copy)]
 pub(super) struct Steps<'a> {
-    /// The number of steps, above two flags.
-    header: u32,
-    /// Each step's difference, and then each step's rule.
-    rest: &'a [u32],
+    words: &'a [u32],
+    /// The words in a difference.
     width: usize,
 }
 
-const IS_LIVE: u32 = 1;
-const FAULTS: u32 = 2;
+/// In a header: some action is enabled, if only to fault or to change nothing.
+pub(super) const IS_LIVE: u32 = 1;
+pub(super) const FAULTS: u32 = 2;
+pub(super) const FLAG_BITS: u32 = 2;
 
 impl<'a> Steps<'a> {
-    #[inline]
-    pub fn len(self) -> usize {
-        self.header as usize >> 2
-    }
-
-    /// Whether some rule is enabled, if only to fault or to change nothing.
-    #[inline]
-    pub fn is_live(self) -> bool {
-        self.header & IS_LIVE != 0
-    }
-
-    #[inline]
-    pub fn faults(self) -> bool {
-        self.header & FAULTS != 0
-    }
-
-    /// Appends each step's difference. Copying a fixed number of words and dropping the excess
-    /// saves a loop whose length the processor cannot guess.
     #[inline(always)]
-    pub fn append_differences(self, into: &mut Vec<u32>) {
-        let (start, words) = (into.len(), self.len() * self.width);
-        match self.rest.first_chunk::<8>().filter(|_| words <= 8) {
-            Some(padded) => into.extend_from_slice(padded),
-            None => into.extend_from_slice(&self.rest[..words]),
-        }
-        into.truncate(start + words);
+    pub fn new(words: &'a [u32], width: usize) -> Self {
+        Self { words, width }
     }
 
-    #[inline]
+    /// [`IS_LIVE`] and [`FAULTS`], among other bits.
+    #[inline(always)]
+    pub fn flags(self) -> u32 {
+        self.words[0]
+    }
+
+    /// How many steps change the state.
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        (self.words[0] >> FLAG_BITS) as usize
+    }
+
+    /// There is a first difference even if there is no step.
+    #[inline(always)]
     pub fn difference(self, step: usize) -> &'a [u32] {
-        &self.rest[step * self.width..][..self.width]
+        &self.words[1 + step * self.width..][..self.width]
     }
 
-    pub fn rule(self, step: usize) -> RuleId {
-        RuleId(self.rest[self.len() * self.width + step] as u16)
+    /// The action of each step: first of those that change the state, and then of the others.
+    pub fn actions(self) -> impl ExactSizeIterator<Item = ActionId> + use<'a> {
+        let rest = &self.words[1 + self.len().max(1) * self.width..];
+        rest[1..][..self.len() + rest[0] as usize].iter().copied().map(ActionId)
+    }
+
+    pub fn faulting(self) -> Option<ActionId> {
+        let at = || 2 + self.len().max(1) * self.width + self.actions().len();
+        (self.flags() & FAULTS != 0).then(|| ActionId(self.words[at()]))
     }
 }
 
+/// One thread's means to find steps.
 pub(super) struct Stepper {
-    pub memo: Memo,
-    pub pulse: Pulse,
-    pub runner: Runner,
-    /// For each kind and rule, whether it has been enabled.
-    pub enabled: Vec<Vec<bool>>,
-    arguments: Vec<Argument>,
-    rules: Vec<u32>,
+    memos: Memos,
+    pub firing: Firing,
+    next: Vec<u32>,
 }
 
 impl Stepper {
     pub fn new(subnetwork: &Subnetwork) -> Self {
-        let enabled =
-            subnetwork.wiring.spec.kinds.iter().map(|kind| vec![false; kind.rules.len()]).collect();
-        let (pulse, arguments, rules) = Default::default();
         Self {
-            memo: Memo::new(subnetwork.direct_entries),
-            pulse,
-            runner: Runner::new(subnetwork.wiring.spec),
-            enabled,
-            arguments,
-            rules,
+            memos: Memos::new(subnetwork.budget()),
+            firing: Firing::new(subnetwork),
+            next: Vec::new(),
         }
     }
 
-    #[inline(always)]
-    pub fn steps(
+    /// For each state, the words of the [`Steps`] of one bundle of the mover at position `at`.
+    pub fn look_up(
         &mut self,
         subnetwork: &Subnetwork,
-        mover: &Mover,
-        state: &[u32],
-    ) -> Result<Steps<'_>, Halt> {
-        let Self { memo, pulse, runner, enabled, arguments, rules } = self;
-        let answer = memo.get(&mover.window, state, |frame, answer| {
-            let (start, mut flags) = (answer.len(), 0);
-            answer.push(0);
-            rules.clear();
-            for (id, rule) in (0..).map(RuleId).zip(subnetwork.wiring.spec.kind(mover.kind).rules) {
-                mover.each_step(
-                    (runner, id, rule),
-                    frame,
-                    arguments,
-                    &mut |_, outcome, after| {
-                        if outcome != Outcome::Disabled {
-                            enabled[mover.kind.index()][id.index()] = true;
-                            flags |=
-                                if outcome == Outcome::Fired { IS_LIVE } else { IS_LIVE | FAULTS };
-                        }
-                        if outcome == Outcome::Fired
-                            && mover.window.difference(state, after, answer)
-                        {
-                            rules.push(id.0.into());
-                        }
-                        if answer.len() - start > MOST_WORDS {
-                            Err(Limit::StepsOfOneState.into())
-                        } else {
-                            pulse.beat(subnetwork.budget())
-                        }
-                    },
-                )?;
-            }
-            answer[start] = ((rules.len() as u32) << 2) | flags;
-            answer.append(rules);
-            Ok(())
-        })?;
-        Ok(Steps { header: answer[0], rest: &answer[1..], width: mover.window.words.len() })
-    }
-}
-
-impl Mover {
-    /// Tries a rule with each list of arguments, and shows `visit` the frame after each try.
-    pub fn each_step<E>(
-        &self,
-        (runner, id, rule): (&mut Runner, RuleId, &Rule),
-        frame: &mut Frame,
-        arguments: &mut Vec<Argument>,
-        visit: &mut impl FnMut(&[Argument], Outcome, &Frame) -> Result<(), E>,
-    ) -> Result<(), E> {
-        self.window.frame_map.each_argument_list(rule, arguments, &mut |arguments| {
-            let result = visit(arguments, runner.fire(self.kind, id, arguments, frame), frame);
-            frame.restore();
-            result
+        (at, bundle): (usize, &ActionBundle),
+        states: Block<'_>,
+    ) -> Result<Answers<'_>, Halt> {
+        self.memos.look_up(&bundle.actions, states, &mut |state, answer| {
+            self.firing.list_steps(subnetwork, (at, bundle), state, answer)
         })
     }
 
-    pub fn make(&self, rule: RuleId, arguments: &[Argument]) -> Move {
-        Move {
-            node: self.node,
-            rule,
-            choices: arguments
-                .iter()
-                .map(|&argument| self.window.frame_map.choice(argument))
-                .collect(),
-        }
+    pub fn steps(
+        &mut self,
+        subnetwork: &Subnetwork,
+        (at, bundle): (usize, &ActionBundle),
+        state: &[u32],
+    ) -> Result<Steps<'_>, Halt> {
+        let answers = self.look_up(subnetwork, (at, bundle), Block::one(state))?;
+        let words = answers.iter().next().expect("each state has an answer");
+        Ok(Steps::new(words, bundle.actions.footprint.words().len()))
     }
 
-    /// The move that makes this difference to a state or, with none, that faults there.
-    pub fn explain(
-        &self,
+    /// Visits each action that fires in a state, with the state that follows, which may be the same.
+    pub fn each_step(
+        &mut self,
         subnetwork: &Subnetwork,
         state: &[u32],
-        difference: Option<&[u32]>,
-    ) -> Option<Move> {
-        let (mut frame, mut made) = (self.window.frame_map.frame.clone(), Vec::new());
-        self.window.load(state, &mut frame);
-        (0..).map(RuleId).zip(subnetwork.wiring.spec.kind(self.kind).rules).find_map(
-            |(id, rule)| {
-                let mut stop_at_match = |arguments: &[Argument], outcome, after: &Frame| {
-                    made.clear();
-                    let matches = match difference {
-                        Some(sought) => {
-                            outcome == Outcome::Fired
-                                && self.window.difference(state, after, &mut made)
-                                && made == sought
-                        }
-                        None => outcome == Outcome::Fault,
-                    };
-                    if matches { Err(self.make(id, arguments)) } else { Ok(()) }
-                };
-                self.each_step(
-                    (&mut Runner::new(subnetwork.wiring.spec), id, rule),
-                    &mut frame,
-                    &mut Vec::new(),
-                    &mut stop_at_match,
-                )
-                .err()
-            },
-        )
+        mut visit: impl FnMut(ActionId, &[u32]),
+    ) -> Result<(), Halt> {
+        self.each_step_of_all(subnetwork, state, |_, action, next| visit(action, next))
+    }
+
+    /// The same for states that lie end to end, with each one's position. They come in no order.
+    pub fn each_step_of_all(
+        &mut self,
+        subnetwork: &Subnetwork,
+        states: &[u32],
+        mut visit: impl FnMut(usize, ActionId, &[u32]),
+    ) -> Result<(), Halt> {
+        let states = Block { words: states, width: subnetwork.width() };
+        let mut next = std::mem::take(&mut self.next);
+        for (at, bundle) in subnetwork.bundles() {
+            let footprint = &bundle.actions.footprint;
+            let answers = self.look_up(subnetwork, (at, bundle), states)?;
+            for (position, (state, words)) in states.iter().zip(answers.iter()).enumerate() {
+                let steps = Steps::new(words, footprint.words().len());
+                for (step, action) in steps.actions().enumerate() {
+                    next.clear();
+                    next.extend_from_slice(state);
+                    if step < steps.len() {
+                        footprint.apply(steps.difference(step), &mut next);
+                    }
+                    visit(position, action, &next);
+                }
+            }
+        }
+        self.next = next;
+        Ok(())
+    }
+
+    /// An action that faults in a state.
+    pub fn faulting(
+        &mut self,
+        subnetwork: &Subnetwork,
+        state: &[u32],
+    ) -> Result<Option<ActionId>, Halt> {
+        let mut faulting = |bundle| self.steps(subnetwork, bundle, state).map(Steps::faulting);
+        subnetwork.bundles().find_map(|bundle| faulting(bundle).transpose()).transpose()
+    }
+
+    pub fn action_count(&self) -> usize {
+        self.firing.action_count()
+    }
+
+    pub fn make(&self, subnetwork: &Subnetwork, action: ActionId) -> Move {
+        self.firing.make(subnetwork, action)
     }
 }

@@ -9,6 +9,41 @@ const SHARD_BITS: u32 = 7;
 const BLOCK: usize = 128;
 pub(super) const SHARDS: usize = 1 << SHARD_BITS;
 
+/// A state of so many words is *narrow*, and the loops over it are compiled for its width.
+pub(super) const MOST_NARROW_WORDS: usize = 4;
+
+/// Evaluates an expression with the [`Width`] of so many words.
+macro_rules! with_width {
+    ($words:expr, |$width:ident| $body:expr) => {
+        with_width!($words, $width, $body, 1 2 3 4)
+    };
+    ($words:expr, $width:ident, $body:expr, $($narrow:literal)*) => {
+        match $words {
+            $($narrow => {
+                let $width = Width::<$narrow>($narrow);
+                $body
+            })*
+            words => {
+                assert!(words > $crate::search::store::MOST_NARROW_WORDS);
+                let $width = Width::<0>(words);
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_width;
+
+/// Its high bits are the well mixed ones.
+#[inline(always)]
+pub(super) fn hash(words: &[u32]) -> u64 {
+    let (pairs, last) = words.as_chunks::<2>();
+    let pairs = pairs.iter().map(|&[low, high]| u64::from(low) | (u64::from(high) << 32));
+    pairs.chain(last.iter().map(|&word| word.into())).fold(0, |hash: u64, word| {
+        let product = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (product ^ (product >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+    })
+}
+
 /// The words in a state: `W`, or where that is 0, a number known only at run time.
 #[derive(Clone, Copy)]
 pub(super) struct Width<const W: usize>(pub usize);
@@ -21,15 +56,7 @@ impl<const W: usize> Width<W> {
 
     #[inline(always)]
     fn hash(self, state: &[u32]) -> u64 {
-        let (pairs, last) = state[..self.get()].as_chunks::<2>();
-        let words = pairs
-            .iter()
-            .map(|&[low, high]| u64::from(low) | (u64::from(high) << 32))
-            .chain(last.iter().map(|&word| word.into()));
-        words.fold(0, |hash: u64, word| {
-            let product = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            (product ^ (product >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9)
-        })
+        hash(&state[..self.get()])
     }
 
     #[inline(always)]

@@ -63,7 +63,7 @@ impl Trail {
                 break;
             }
             let work = Subnetwork::new(wiring, &nodes, &goals, &context.budget).and_then(|part| {
-                let found = breadth_first(&part, Mode::UntilGoals(Turn(left)), &context.threads);
+                let found = breadth_first(part, Mode::UntilGoals(Turn(left)), &context.threads);
                 board.most_states = board.most_states.max(found.states);
                 board.add_runs(found.runs);
                 found.stopped.map_or(Ok(found.work), Err)

@@ -52,7 +52,7 @@ impl Engine for Search {
             return Ok(Outlook::Steady);
         }
         let whole = Subnetwork::whole(&self.wiring, goals, &context.budget)?;
-        let found = breadth_first(&whole, Mode::UntilGoals(turn), &context.threads);
+        let found = breadth_first(whole, Mode::UntilGoals(turn), &context.threads);
         board.most_states = board.most_states.max(found.states);
         board.add_runs(found.runs);
         match found.stopped {

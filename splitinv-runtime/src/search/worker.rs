@@ -1,0 +1,148 @@
+//! One thread's share of a breadth-first search.
+
+use super::memo::Block;
+use super::stepper::{FAULTS, IS_LIVE, Stepper, Steps};
+use super::store::{SHARDS, Width};
+use super::subnetwork::Subnetwork;
+use super::symmetry::{Canoniser, Symmetry};
+use super::watch::Watcher;
+use crate::budget::Halt;
+use crate::global::Goal;
+
+/// With more words of successors than this in hand, a worker asks the budget before it adds any.
+const UNCHECKED_WORDS: usize = 1 << 16;
+
+/// Kept a cache line apart from the next, as each is written all the time.
+#[repr(align(128))]
+pub(super) struct Worker {
+    pub stepper: Stepper,
+    pub watcher: Watcher,
+    pub canoniser: Canoniser,
+    /// Successors, by shard.
+    pub buckets: Vec<Vec<u32>>,
+    pub deadlocks: u64,
+    /// The goals that it has met, each with the position of a state among all those found.
+    pub hits: Vec<(Goal, usize)>,
+    /// How many words of successors each state had in the last block.
+    pub words_per_state: usize,
+    /// The successors of the block in hand, and then some room.
+    successors: Vec<u32>,
+    /// For each state of that block, the flags of all its steps.
+    flags: Vec<u32>,
+}
+
+impl Worker {
+    pub fn new(subnetwork: &Subnetwork) -> Self {
+        Self {
+            stepper: Stepper::new(subnetwork),
+            watcher: Watcher::new(subnetwork),
+            canoniser: Canoniser::default(),
+            buckets: vec![Vec::new(); SHARDS],
+            deadlocks: 0,
+            hits: Vec::new(),
+            words_per_state: usize::MAX,
+            successors: Vec::new(),
+            flags: Vec::new(),
+        }
+    }
+
+    pub fn scratch_words(&self) -> usize {
+        self.buckets.iter().map(Vec::capacity).sum::<usize>() + self.successors.capacity()
+    }
+
+    /// Tries the open goals on a block whose first state is the `first` found, and buckets the
+    /// successors. Returns how many words those are.
+    pub fn visit<const W: usize>(
+        &mut self,
+        (subnetwork, symmetry): (&Subnetwork, Option<&Symmetry>),
+        open: &[Goal],
+        width: Width<W>,
+        (first, states): (usize, Block<'_>),
+    ) -> Result<usize, Halt> {
+        let words = self.find_successors(subnetwork, width, states)?;
+        self.words_per_state = words / states.len();
+        let successors = &mut self.successors[..words];
+        if let Some(symmetry) = symmetry {
+            for next in successors.chunks_exact_mut(width.get()) {
+                self.canoniser.canonise(symmetry, next, subnetwork.budget())?;
+            }
+        }
+        for next in successors.chunks_exact(width.get()) {
+            self.buckets[width.shard(next)].extend_from_slice(&next[..width.get()]);
+        }
+
+        let is_sought = |hits: &[(Goal, usize)], goal| {
+            open.contains(&goal) && hits.iter().all(|hit| hit.0 != goal)
+        };
+        for (at, flags) in self.flags.iter().enumerate() {
+            let goal = match flags & (IS_LIVE | FAULTS) {
+                IS_LIVE => continue,
+                0 if self.stepper.firing.may_rest(subnetwork, states.get(at)) => continue,
+                0 => Goal::Deadlock,
+                _ => Goal::Fault,
+            };
+            self.deadlocks += u64::from(goal == Goal::Deadlock);
+            if is_sought(&self.hits, goal) {
+                self.hits.push((goal, first + at));
+            }
+        }
+        for watch in &subnetwork.watches {
+            if is_sought(&self.hits, watch.goal)
+                && let Some(sighting) = self.watcher.sight(subnetwork, watch, states)?
+            {
+                self.hits.push((watch.goal, first + sighting.state));
+            }
+        }
+        Ok(words)
+    }
+
+    /// Fills `successors` and `flags`, and returns how many words of successors there are.
+    fn find_successors<const W: usize>(
+        &mut self,
+        subnetwork: &Subnetwork,
+        width: Width<W>,
+        states: Block<'_>,
+    ) -> Result<usize, Halt> {
+        let (successors, words, mut end) = (&mut self.successors, width.get(), 0);
+        self.flags.clear();
+        self.flags.resize(states.len(), 0);
+        let grow = |successors: &mut Vec<u32>, least: usize| -> Result<(), Halt> {
+            if least > UNCHECKED_WORDS {
+                // They are about to be copied into the buckets, and from there into the store.
+                drop(subnetwork.budget().lease(16 * least as u64)?);
+            }
+            successors.resize(least + least / 4, 0);
+            Ok(())
+        };
+        for (at, bundle) in subnetwork.bundles() {
+            let footprint = &bundle.actions.footprint;
+            let answers = self.stepper.look_up(subnetwork, (at, bundle), states)?;
+            let block = states.words.chunks_exact(words).zip(&mut self.flags);
+            for ((state, flags), answer) in block.zip(answers.iter()) {
+                let steps = Steps::new(answer, if W == 0 { footprint.words().len() } else { W });
+                *flags |= steps.flags();
+                if successors.len() < end + (steps.len() + 1) * words {
+                    grow(successors, end + (steps.len() + 1) * words)?;
+                }
+                let mut write = |step: usize| {
+                    let next = &mut successors[end + step * words..][..words];
+                    if W == 0 {
+                        next.copy_from_slice(state);
+                        footprint.apply(steps.difference(step), next);
+                    } else {
+                        let difference = steps.difference(step);
+                        (0..W).for_each(|word| next[word] = state[word] ^ difference[word]);
+                    }
+                };
+                // The processor cannot guess whether there is a step. Writing a narrow state that
+                // may be overwritten costs less than a wrong guess.
+                if W != 0 {
+                    write(0);
+                }
+                (usize::from(W != 0)..steps.len()).for_each(write);
+                end += steps.len() * words;
+            }
+        }
+        Ok(end)
+    }
+}
