@@ -50,6 +50,7 @@ mod report;
 mod search;
 mod split;
 mod topology;
+mod views;
 
 #[cfg(feature = "cli")]
 pub mod cli;

@@ -46,6 +46,9 @@ pub(crate) enum Limit {
     Terms,
     Tuples,
     UnlikeNeighbours,
+    ViewCases,
+    ViewPorts,
+    ViewWidth,
     WholeNetwork,
 }
 

@@ -57,6 +57,16 @@ impl Meter {
         (self.steps, self.counted, self.next_check) = (0, 0, 0);
     }
 
+    /// Begins another turn of the same attempt.
+    pub fn next_turn(&mut self, turn: Turn) {
+        self.turn = Turn(self.steps.saturating_add(turn.0));
+    }
+
+    /// How much memory is claimed.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
     #[inline]
     pub fn step(&mut self, steps: usize) -> Result<(), Halt> {
         self.steps += steps as u64;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::engines::Panel;
+use super::sliced::Unsliced;
 use super::{Conclusion, Findings, Means, MembersTried, Request};
 use crate::global::{Goal, Run};
 use crate::network::Wiring;
@@ -20,6 +21,8 @@ pub(super) struct Board {
     pub is_exhausted: bool,
     /// For a family, how far each goal got on its members.
     pub members: BTreeMap<Goal, MembersTried>,
+    /// Present where the findings' target is a slice of what was asked about.
+    pub unsliced: Option<Unsliced>,
 }
 
 impl Board {
@@ -32,12 +35,17 @@ impl Board {
             most_states: 0,
             is_exhausted: false,
             members: BTreeMap::new(),
+            unsliced: None,
         }
     }
 
     /// Decides a goal, unless it is decided already.
     pub fn conclude(&mut self, goal: Goal, conclusion: Conclusion) {
-        self.findings.announce(goal, conclusion, &self.request);
+        let conclusion = match (conclusion, &mut self.unsliced) {
+            (Conclusion::Met(run), Some(unsliced)) => unsliced.replay(&run).map(Conclusion::Met),
+            (conclusion, _) => Some(conclusion),
+        };
+        conclusion.into_iter().for_each(|it| self.findings.announce(goal, it, &self.request));
     }
 
     /// Decides the goal of each run.

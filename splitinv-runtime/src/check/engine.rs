@@ -57,7 +57,9 @@ impl Question {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Technique {
     Split,
+    Types,
     Refinement,
+    Views,
     Regions,
     Search,
     Walks,

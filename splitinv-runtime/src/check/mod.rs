@@ -5,6 +5,7 @@
 //! | `engine` | What a method of `check` must provide |
 //! | `engines/` | The methods, and which of them a network or a family gets |
 //! | `schedule` | Whose turn it is |
+//! | `sliced` | Checking only the part of a protocol that matters |
 //! | `board` | What the methods tell each other |
 //! | `findings`, `reason` | The typed result, which `report` puts into words |
 
@@ -17,6 +18,7 @@ mod invariant;
 mod reason;
 mod schedule;
 mod settings;
+mod sliced;
 
 pub(crate) use crate::network::Members;
 pub(crate) use engine::{Question, Technique};

@@ -25,7 +25,7 @@ ids! {
 const MOST_SEEDS: usize = 1 << 23;
 
 /// The seeds of the links of one type.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum LinkSeeds {
     Same(Seed),
     /// As the higher of its two members sees a link, and as the lower does.
@@ -34,7 +34,7 @@ enum LinkSeeds {
     ByNumbers,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Starts {
     spec: &'static Spec,
     nodes: Interval,

@@ -36,7 +36,7 @@ pub(crate) enum Far {
     Many,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Wiring {
     pub spec: &'static Spec,
     /// The argument for `--on`, where there is one.
@@ -46,7 +46,7 @@ pub(crate) struct Wiring {
     pub(super) plan: Plan,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Plan {
     /// A link's number is its edge's. The links that ports get for want of an edge come after.
     Placed {
@@ -77,6 +77,11 @@ pub(super) struct BuiltLink {
 }
 
 impl Wiring {
+    /// The same network, for a protocol with the same ports and seeds.
+    pub fn with_spec(&self, spec: &'static Spec) -> Self {
+        Self { spec, ..self.clone() }
+    }
+
     pub fn node_count(&self) -> u32 {
         match &self.plan {
             Plan::Placed { graph, .. } => graph.node_count(),

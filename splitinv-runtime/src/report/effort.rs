@@ -43,6 +43,8 @@ impl MethodReport<'_> {
         match self.effort.technique {
             Technique::Split => "split",
             Technique::Refinement => "refinement",
+            Technique::Types => "types",
+            Technique::Views => "views",
             Technique::Regions => "regions",
             Technique::Search => "search",
             Technique::Walks => "walks",

@@ -4,7 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{counted, grouped};
 use crate::budget::Halt;
-use crate::check::{Conclusion, Findings, MembersTried, Method, Reason, Target, Warning};
+use crate::check::{
+    Conclusion, Effort, Findings, MembersTried, Method, Reason, Target, Technique, Warning,
+};
 use crate::global::Goal;
 
 impl Target {
@@ -54,6 +56,11 @@ impl Findings {
                 }
                 if self.is_vacuous(goal) {
                     return text + "vacuously: there are no nodes for it to speak of";
+                }
+                let is_by =
+                    |it: &Effort| it.technique == Technique::Types && it.decided.contains(&goal);
+                if self.efforts.iter().any(is_by) {
+                    return text + "by the types alone";
                 }
                 text + "by " + &proof_in_words(*method, auxiliary)
             }

@@ -104,6 +104,15 @@ fn limit_in_words(limit: Limit) -> &'static str {
         Limit::Tuples => {
             "the property has too many different tuples of nodes to try them all; add `sharing`, or use a smaller network"
         }
+        Limit::ViewCases => {
+            "a rule has too many outcomes for views, where a count or `nodes` may be any number; compare it with a constant, or store it in a narrower type"
+        }
+        Limit::ViewPorts => {
+            "the ports fit only the smallest networks of this shape, so views do not apply; use a group port"
+        }
+        Limit::ViewWidth => {
+            "a rule names over four nodes, which is too many for views; give it fewer link parameters"
+        }
         Limit::UnlikeNeighbours => {
             "a node has over 1000 neighbours that all differ; use a smaller degree"
         }

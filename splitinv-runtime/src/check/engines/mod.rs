@@ -5,6 +5,8 @@ mod prover;
 mod regions;
 mod search;
 mod theta;
+mod types;
+mod views;
 mod walks;
 
 pub(super) use prover::Panel;
@@ -19,6 +21,9 @@ use super::{Context, Means, Target};
 pub(super) fn all(target: &Target, means: Means, context: &Context) -> Vec<Box<dyn Engine>> {
     let mut engines: Vec<Box<dyn Engine>> = Vec::new();
     engines.push(Box::new(theta::Split::new(target, means, context)));
+    if means != Means::Certifiable {
+        engines.push(Box::new(types::Types));
+    }
     match target {
         Target::Network(wiring) => {
             engines.push(Box::new(regions::Regions::new(wiring)));
@@ -32,6 +37,9 @@ pub(super) fn all(target: &Target, means: Means, context: &Context) -> Vec<Box<d
             engines.push(Box::new(members::EachMember::new(*members)));
             engines.push(Box::new(theta::Refinement::default()));
         }
+    }
+    if means == Means::Any {
+        engines.extend(views::ViewProofs::new(target).map(|it| Box::new(it) as Box<dyn Engine>));
     }
     engines
 }

@@ -57,7 +57,12 @@ impl Target {
             (Self::Network(_), Means::Certifiable) => CERTIFICATE_HORIZON,
             (Self::Network(_), Means::Any | Means::Brief) => Turn::UNLIMITED,
         };
-        let mut schedule = Schedule::new(Board::new(findings, means, &context.request), context);
+        let mut board = Board::new(findings, means, &context.request);
+        // A certificate must speak of the protocol as it is written.
+        if means == Means::Any {
+            board.slice(&context.budget);
+        }
+        let mut schedule = Schedule::new(board, context);
         let stopped = schedule.run(horizon, context).err();
         schedule.finish(stopped)
     }
@@ -153,6 +158,7 @@ impl Schedule {
         while let Some(at) = self.next(horizon) {
             context.budget.check()?;
             self.give_turn(at, context)?;
+            self.board.unsliced.as_ref().and_then(|it| it.halt).map_or(Ok(()), Err)?;
             self.retry_crowded(context);
         }
         Ok(())
@@ -246,7 +252,8 @@ impl Schedule {
             .map(|slot| Effort { ending: self.ending(slot, stopped), ..slot.effort.clone() });
         let efforts = efforts.collect();
 
-        let Board { mut findings, panels, .. } = self.board;
+        let Board { mut findings, panels, unsliced, .. } = self.board;
+        findings.target = unsliced.map_or(findings.target, |it| it.target);
         findings.efforts = efforts;
         findings.warn_of_dead_rules(&panels.last().map(|it| it.dead_rules()).unwrap_or_default());
         let provers = panels.into_iter().flat_map(|panel| panel.0);
