@@ -38,7 +38,7 @@ pub(crate) fn prepare_on(
     context: &Context,
 ) -> Result<Solution, Halt> {
     let cap = Cap::needed(scope.sites().spec).0 + u32::from(scope.quotient().is_some());
-    let precision = Precision { auxiliary: Auxiliary::default(), cap, user_abstraction };
+    let precision = Precision { cap, user_abstraction, ..Precision::default() };
     Solution::prepare(scope, precision, turn, context)
 }
 

@@ -227,7 +227,7 @@ impl Prover {
         let precision = Precision {
             auxiliary: attempt.auxiliary.clone(),
             cap: attempt.cap.unwrap_or(0),
-            user_abstraction: false,
+            ..Precision::default()
         };
         let mut solution = Solution::prepare(scope, precision, turn, context)?;
         solution.fixpoint.solve()?;

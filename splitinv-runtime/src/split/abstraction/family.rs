@@ -155,5 +155,10 @@ pub(crate) fn strata(
         let seeds = Seeds::new(spec, nodes, &cohorts, meter)?;
         outlines.extend(Drafter { spec, stratum, seeds: &seeds }.outline());
     }
-    outlines.into_iter().map(|outline| outline.into_sites(spec, budget)).collect()
+    let into_sites = |outline: Outline| {
+        let mut sites = outline.into_sites(spec, budget)?;
+        sites.are_chains = matches!(family, Family::Line | Family::Ring);
+        Ok(sites)
+    };
+    outlines.into_iter().map(into_sites).collect()
 }

@@ -23,7 +23,7 @@ pub(crate) use shape::{Shape, StateId};
 pub(crate) use space::Space;
 use strangers::Strangers;
 use sweep::{Board, Pass, Sweep, Worker};
-pub(crate) use transitions::Cause;
+pub(crate) use transitions::{Cause, Interference};
 
 use crate::budget::Halt;
 use crate::budget::intern::Id;
@@ -46,6 +46,9 @@ pub(crate) struct Precision {
     pub cap: u32,
     /// Whether θ is a set of states of the protocol's `abstraction`.
     pub user_abstraction: bool,
+    /// Whether a node with few neighbours keeps each in a bundle of its own, even if they are alike.
+    /// Fairness is owed link by link, and a chain of waiting nodes has a direction.
+    pub keeps_neighbours_apart: bool,
 }
 
 pub(crate) struct Fixpoint {
@@ -71,7 +74,7 @@ impl Fixpoint {
         let has_strangers = !layout.shared.is_empty() && !sites.is_abstract();
         let closures = Closures::new(
             &sites,
-            Space::new(layout, precision.user_abstraction, meter),
+            Space::new(layout, precision.user_abstraction, precision.keeps_neighbours_apart, meter),
             has_strangers,
         )?;
         let parts =

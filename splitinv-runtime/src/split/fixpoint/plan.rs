@@ -12,6 +12,11 @@ use crate::split::sites::{Base, BoundaryId, Count, Sites};
 /// A node with more neighbours than this is never dense, as even values of no cells cost steps.
 const MOST_DENSE_NEIGHBOURS: u64 = 12;
 
+/// Where like neighbours are to be kept apart, a node with more than this still counts them.
+const MOST_APART_NEIGHBOURS: u32 = 4;
+/// The same for one pool of an abstract site. It is enough for lines and rings.
+const MOST_APART_IN_POOL: u32 = 2;
+
 /// Under the user's abstraction every state is listed, so a bundle with more than this many ways to
 /// hold its values is saturated.
 const MOST_LISTED_COUNTS: u64 = 500;
@@ -40,6 +45,25 @@ impl Arrangement {
 
     fn join(&mut self, in_arc: usize) {
         self.members.push((self.bundles.len() - 1, in_arc));
+    }
+
+    /// Gives each neighbour of a small bundle a bundle of its own, first those that must be there.
+    fn one_by_one(self) -> Self {
+        let mut apart = Self::default();
+        for members in self.members.chunk_by(|a, b| a.0 == b.0) {
+            let Bundle { boundary, size } = self.bundles[members[0].0];
+            let sizes = match size.most {
+                Some(most @ 2..=MOST_APART_IN_POOL) => {
+                    (0..most).map(|at| Count::between((at < size.least).into(), 1)).collect()
+                }
+                _ => vec![size],
+            };
+            for size in sizes {
+                apart.open(boundary, self.initial_exposures[members[0].0], size);
+                members.iter().for_each(|member| apart.join(member.1));
+            }
+        }
+        apart
     }
 
     /// Makes one bundle of the sources of each key, which must settle the boundary and the initial exposure.
@@ -120,14 +144,18 @@ impl Plan {
         let is_abstracted = space.user_abstraction
             && sites.spec.kind(sites.cohort(base.cohort).kind).abstraction.is_some();
         let (fixed, dense) = if base.pools.is_some() {
-            (Some(pooled(base, &sources)), false)
+            let pooled = pooled(base, &sources);
+            (Some(if space.keeps_neighbours_apart { pooled.one_by_one() } else { pooled }), false)
         } else if is_abstracted {
             (Some(by_boundary(&sources, space)), false)
         } else {
-            let apart =
-                apart(&sources).filter(|apart| space.is_small(sites, base, apart.bundles.clone()));
-            let dense = apart.is_some();
-            (apart, dense)
+            let apart = apart(&sources);
+            let dense =
+                apart.as_ref().is_some_and(|it| space.is_small(sites, base, it.bundles.clone()));
+            let neighbours = base.in_arcs.iter().map(|in_arc| u64::from(in_arc.count)).sum::<u64>();
+            let is_wanted =
+                space.keeps_neighbours_apart && neighbours <= MOST_APART_NEIGHBOURS.into();
+            (apart.filter(|_| dense || is_wanted), dense)
         };
         Self { sources, fixed, dense }
     }

@@ -23,6 +23,7 @@ pub(crate) struct Space {
     pub layout: Layout,
     pub abstract_states: AbstractStates,
     pub(super) user_abstraction: bool,
+    pub(super) keeps_neighbours_apart: bool,
     pub(super) tools: Tools,
     pub(super) shapes: Vec<Shape>,
     shape_ids: Interner<ShapeId>,
@@ -39,12 +40,18 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    pub(super) fn new(layout: Layout, user_abstraction: bool, meter: Meter) -> Self {
+    pub(super) fn new(
+        layout: Layout,
+        user_abstraction: bool,
+        keeps_neighbours_apart: bool,
+        meter: Meter,
+    ) -> Self {
         Self {
             tools: Tools::new(&layout, meter),
             layout,
             abstract_states: AbstractStates::default(),
             user_abstraction,
+            keeps_neighbours_apart,
             shapes: Vec::new(),
             shape_ids: Interner::default(),
             initial_exposures: Vec::new(),

@@ -5,13 +5,12 @@
 
 use std::ops::Range;
 
-use splitinv_ir::{Code, advance};
+use splitinv_ir::Code;
 
-use super::{BoundaryLayout, Geometry, Layout, Local, Piece, canonicalise, named_others, swap};
+use super::{BoundaryLayout, Geometry, Layout, Local, Piece, Renderer, swap};
 use crate::budget::Halt;
 use crate::budget::intern::{Id, Interner, ids};
 use crate::budget::meter::Meter;
-use crate::network::initial::distinguishable;
 
 ids! {
     EffectId;
@@ -32,13 +31,10 @@ pub(crate) struct Effects {
 
 #[derive(Debug, Default)]
 struct Scratch {
-    /// The common cells before and after, with the sender still member 0 of each scope.
-    sent: [Vec<Code>; 2],
-    received: [Vec<u32>; 2],
+    renderer: Renderer,
+    /// The keys of a trigger and of an effect.
+    keys: [Vec<u32>; 2],
     beyond: Vec<u32>,
-    /// Each scope's place in the sender's state and among the common cells, and who the receiver can be.
-    scopes: Vec<(Range<usize>, usize, u32)>,
-    receivers: Vec<u32>,
 }
 
 /// The `at`th set of neighbours to which one step does the same: a piece, with its bundle, or a
@@ -73,9 +69,9 @@ impl Effects {
         let changed = |cells: &Range<usize>| before.cells[cells.clone()] != after[cells.clone()];
         let own = [&before.cells[geometry.own.clone()], &after[geometry.own.clone()]];
         let shared_changed = changed(&(0..geometry.own.start));
-        for (bundle, piece) in (0..).map_while(|at| audience(geometry, before, at)) {
+        for (bundle, position) in (0..).map_while(|at| audience(geometry, before, at)) {
             let (interface, piece) =
-                (geometry.interface(layout, bundle), piece.map(|at| &before.pieces[at]));
+                (geometry.interface(layout, bundle), position.map(|at| &before.pieces[at]));
             let is_felt = shared_changed
                 || piece.is_some_and(|piece| changed(&piece.cells))
                 || interface
@@ -87,80 +83,52 @@ impl Effects {
                     .iter()
                     .any(|&membership| changed(&geometry.memberships[membership].cells));
             if is_felt {
-                for (sent, cells) in self.scratch.sent.iter_mut().zip([&before.cells[..], after]) {
-                    project(geometry, interface, piece, cells, sent);
-                }
+                self.scratch.renderer.begin(layout, geometry, interface, before, position, after);
                 self.scratch.count_beyond(layout, geometry, interface, before, piece);
-                self.address(layout, geometry, interface, meter, &mut |effect| {
-                    visit(bundle, effect)
-                })?;
+                self.number(geometry, interface, meter, &mut |effect| visit(bundle, effect))?;
             }
         }
         Ok(())
     }
 
-    /// Rewrites the projected step for each member that the receiver can be, on each larger link.
-    fn address(
+    /// Numbers and visits each rendering of the step in hand that its receiver can see.
+    fn number(
         &mut self,
-        layout: &Layout,
         geometry: &Geometry,
         interface: &BoundaryLayout,
         meter: &mut Meter,
         visit: &mut dyn FnMut(EffectId),
     ) -> Result<(), Halt> {
-        let Scratch { sent, received, beyond, scopes, receivers } = &mut self.scratch;
-        scopes.clear();
-        let memberships = interface
-            .far_memberships
-            .iter()
-            .map(|&at| (geometry.memberships[at].cells.clone(), geometry.memberships[at].members));
-        let mut start = 0;
-        for (scope, members) in geometry.scopes(layout).take(1).chain(memberships) {
-            let cells = &geometry.cells[scope.clone()];
-            if distinguishable(cells, members) > 1 {
-                // The receiver is one of the members named, or else any other.
-                scopes.push((
-                    scope,
-                    start,
-                    (named_others(cells, &sent[0][start..]) + 1).min(members - 1),
-                ));
+        let Scratch { renderer, keys: [trigger, effect], beyond } = &mut self.scratch;
+        while let Some([before, after]) = renderer.next(geometry) {
+            meter.step(2)?;
+            if before == after {
+                continue;
             }
-            start += cells.len();
-        }
-        receivers.clear();
-        receivers.resize(scopes.len(), 0);
-        loop {
-            let [trigger, effect] = received;
             trigger.clear();
             trigger.push(interface.reverse.0);
+            trigger.extend_from_slice(before);
+            let (trigger, _) = self.triggers.intern(trigger);
+            self.triggered.resize(self.triggers.len(), Vec::new());
             effect.clear();
-            effect.push(0);
+            effect.push(trigger.0);
             effect.extend_from_slice(beyond);
-            for (key, sent) in [&mut *trigger, &mut *effect].into_iter().zip(&*sent) {
-                let head = key.len();
-                key.extend_from_slice(sent);
-                for ((scope, start, _), receiver) in scopes.iter().zip(&*receivers) {
-                    let (cells, codes) = (&geometry.cells[scope.clone()], &mut key[head + start..]);
-                    swap(cells, codes, 0, receiver + 1);
-                    canonicalise(cells, codes);
-                }
+            effect.extend_from_slice(after);
+            let (id, new) = self.effects.intern(effect);
+            if new {
+                meter.claim(2 * Interner::<EffectId>::cost(effect.len()) + 48)?;
+                self.triggered[trigger.index()].push(id);
             }
-            meter.step(2)?;
-            if trigger[1..] != effect[1 + beyond.len()..] {
-                let (trigger, _) = self.triggers.intern(trigger);
-                self.triggered.resize(self.triggers.len(), Vec::new());
-                effect[0] = trigger.0;
-                let (id, new) = self.effects.intern(effect);
-                if new {
-                    meter.claim(2 * Interner::<EffectId>::cost(effect.len()) + 48)?;
-                    self.triggered[trigger.index()].push(id);
-                }
-                visit(id);
-            }
-            if !advance(receivers, |at| scopes[at].2) {
-                return Ok(());
-            }
+            visit(id);
         }
+        Ok(())
+    }
+
+    /// The common cells before an effect, and after it.
+    pub fn sides(&self, layout: &Layout, effect: EffectId) -> [&[Code]; 2] {
+        let effect = self.effects.get(effect);
+        let trigger = self.triggers.get(TriggerId(effect[0]));
+        [&trigger[1..], &effect[1 + layout.auxiliary.censuses.len()..]]
     }
 
     /// The effects that agree with a state, on all that it has in common with one audience.
@@ -175,14 +143,7 @@ impl Effects {
         let interface = geometry.interface(layout, bundle);
         key.clear();
         key.push(geometry.bundles[bundle].boundary.0);
-        key.extend_from_slice(&local.cells[..geometry.own.start]);
-        for &membership in &interface.memberships {
-            key.extend_from_slice(&local.cells[geometry.memberships[membership].cells.clone()]);
-        }
-        key.extend(
-            interface.shows.iter().map(|exposure| exposure.of(&local.cells[geometry.own.clone()])),
-        );
-        key.extend_from_slice(piece.map_or(&[], |at| &local.cells[local.pieces[at].cells.clone()]));
+        interface.common_cells(geometry, local, piece, key);
         self.triggers.find(key).map_or(&[], |trigger| &self.triggered[trigger.index()])
     }
 
@@ -216,26 +177,6 @@ impl Effects {
         if let Some(piece) = piece {
             cells[piece.cells.clone()].copy_from_slice(&after[interface.shows.len()..]);
         }
-    }
-}
-
-/// The common cells in the receiver's order, and with its view of the two-member links.
-fn project(
-    geometry: &Geometry,
-    interface: &BoundaryLayout,
-    piece: Option<&Piece>,
-    cells: &[Code],
-    common: &mut Vec<Code>,
-) {
-    common.clear();
-    common.extend_from_slice(&cells[..geometry.own.start]);
-    for &membership in &interface.far_memberships {
-        common.extend_from_slice(&cells[geometry.memberships[membership].cells.clone()]);
-    }
-    if let Some(piece) = piece {
-        let value = &cells[piece.cells.clone()];
-        common.extend_from_slice(&value[interface.exposures()]);
-        interface.turn_round(value, &cells[geometry.own.clone()], common);
     }
 }
 

@@ -17,6 +17,8 @@ const MOST_CASES: u32 = 1 << 11;
 /// One step. The neighbours that its parameters chose are pieces of their own.
 pub(crate) struct Step<'a> {
     pub rule: RuleId,
+    /// A link's slot is its position in [`Local::links`].
+    pub arguments: &'a [Argument],
     pub before: &'a Local,
     /// The cells afterwards, or `None` for a fault.
     pub after: Option<&'a [Code]>,
@@ -221,7 +223,12 @@ impl Stepper {
                 Outcome::Disabled => {}
                 Outcome::Fired => self.update_auxiliary(attempt, local)?,
                 Outcome::Fault => (attempt.visit)(
-                    Step { rule: attempt.id, before: local, after: None },
+                    Step {
+                        rule: attempt.id,
+                        arguments: &self.arguments,
+                        before: local,
+                        after: None,
+                    },
                     attempt.meter,
                 )?,
             }
@@ -279,7 +286,12 @@ impl Stepper {
                 *total = self.ranges[at].start() + self.excess[at];
             }
             (attempt.visit)(
-                Step { rule: attempt.id, before: local, after: Some(after) },
+                Step {
+                    rule: attempt.id,
+                    arguments: &self.arguments,
+                    before: local,
+                    after: Some(after),
+                },
                 attempt.meter,
             )?;
             if !advance(&mut self.excess, |at| self.ranges[at].end() - self.ranges[at].start() + 1)

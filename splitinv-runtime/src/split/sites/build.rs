@@ -37,6 +37,7 @@ impl Draft {
             sources: Vec::with_capacity(arcs),
             backs: Vec::new(),
             populations: None,
+            are_chains: false,
             _lease: lease,
         };
         Ok(Self { sites, base_ids: Interner::default(), key: Vec::new() })

@@ -139,6 +139,8 @@ pub(crate) struct Sites {
     pub backs: Vec<ArcId>,
     /// The most nodes that each site stands for, unless that is one for all.
     pub populations: Option<Vec<u32>>,
+    /// Whether these stand for lines or rings, in which node 0 alone is of the first cohort.
+    pub are_chains: bool,
     _lease: Lease,
 }
 
