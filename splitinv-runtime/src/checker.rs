@@ -15,6 +15,7 @@ use crate::global::Goal;
 use crate::network::{Network, NetworkError, Wiring};
 use crate::protocol::{NodeId, Protocol};
 use crate::report::{PropertyReport, Report, SplitInvariant, Stop};
+use crate::search::Reduction;
 use crate::split::solution::Solution;
 use crate::topology::Family;
 
@@ -142,7 +143,7 @@ impl<P, On> Checker<P, On> {
         self
     }
 
-    /// Whether to use local symmetry on a network. It is on by default, and changes no θ.
+    /// Whether θ, and the search in `check`, use symmetry. It is on by default, and changes no θ.
     pub fn symmetry(mut self, on: bool) -> Self {
         self.settings.symmetry = on;
         self
@@ -214,14 +215,20 @@ impl<P> Checker<P> {
 
     /// Visits every reachable global state, past violations too. Its traces are shortest.
     pub fn explore(&self) -> Report<P> {
-        self.report(check::explore(self.wiring(), &self.settings.start()))
+        self.report(check::explore(self.wiring(), Reduction::None, &self.settings.start()))
+    }
+
+    /// The same as [`explore`](Self::explore), but it visits one state for each way of permuting
+    /// interchangeable nodes, and counts those. Its traces are runs of the unreduced network.
+    pub fn explore_orbits(&self) -> Report<P> {
+        self.report(check::explore(self.wiring(), Reduction::Symmetry, &self.settings.start()))
     }
 
     /// The same as [`explore`](Self::explore), with one more invariant, `no_deadlock`.
     pub fn explore_for_deadlock(&self) -> Report<P> {
         let mut context = self.settings.start();
         context.request.deadlock = true;
-        self.report(check::explore(self.wiring(), &context))
+        self.report(check::explore(self.wiring(), Reduction::None, &context))
     }
 
     /// One node's θ as a transition graph in DOT.

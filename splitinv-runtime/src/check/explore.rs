@@ -3,36 +3,58 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::engines::search_takes;
-use super::{Conclusion, Context, Figures, Findings, Method, Question, Reason, Target, Technique};
+use super::{Conclusion, Context, Ending, Figures, Findings, Method, Reason, Target, Technique};
+use crate::budget::Halt;
+use crate::budget::meter::Turn;
 use crate::network::Wiring;
-use crate::search::{Exploration, Mode, Subnetwork, breadth_first};
+use crate::search::{Found, Reduction, Search, Subnetwork};
 
-pub(crate) fn explore(wiring: &Arc<Wiring>, context: &Context) -> Findings {
+pub(crate) fn explore(wiring: &Arc<Wiring>, reduction: Reduction, context: &Context) -> Findings {
     let started = Instant::now();
     let mut findings = Findings::new(Target::Network(Arc::clone(wiring)), context);
-    let mut goals = findings.open();
-    goals.retain(|&goal| search_takes(Question::of(goal, wiring.spec)));
-    let found = match Subnetwork::whole(wiring, &goals, &context.budget) {
-        Ok(subnetwork) => breadth_first(subnetwork, Mode::Everything, &context.threads),
-        Err(halt) => Exploration { stopped: Some(halt), ..Exploration::default() },
-    };
-    findings.figures = Figures::Explore {
-        states: found.states,
-        deadlocks: found.deadlocks,
-        is_complete: found.stopped.is_none(),
-    };
-    for run in found.runs {
-        findings.announce(run.goal, Conclusion::Met(run), &context.request);
-    }
-    let rest = match found.stopped {
-        None => {
-            findings.warn_of_dead_rules(&found.dead_rules);
-            Conclusion::Excluded(Method::Search, Vec::new())
+    findings.figures = Figures::Explore { states: 0, deadlocks: 0, is_complete: false };
+    let ending =
+        visit_all(wiring, reduction, &mut findings, context).unwrap_or_else(Ending::Halted);
+    let reason = match (ending, &findings.figures) {
+        (Ending::Halted(halt), &Figures::Explore { states, .. }) => {
+            Reason::SearchStopped { states, halt }
         }
-        Some(halt) => Conclusion::Open(Reason::SearchStopped { states: found.states, halt }),
+        (Ending::FailedFast, _) => Reason::FailedFast,
+        _ => Reason::NoMethod,
     };
-    goals.iter().for_each(|&goal| findings.conclude(goal, rest.clone()));
-    findings.record_sole_effort(Technique::Search, started, found.stopped);
+    for goal in findings.open() {
+        findings.conclude(goal, Conclusion::Open(reason.clone()));
+    }
+    findings.record_sole_effort(Technique::Search, started, ending.halt());
+    findings.efforts[0].ending = ending;
     findings
+}
+
+/// Counts the states, and decides each goal that one state can meet.
+fn visit_all(
+    wiring: &Arc<Wiring>,
+    reduction: Reduction,
+    findings: &mut Findings,
+    context: &Context,
+) -> Result<Ending, Halt> {
+    let whole = Subnetwork::whole(wiring, &findings.open(), &context.budget)?;
+    let mut search = Search::new(whole, reduction)?;
+    loop {
+        let found = search.advance(Turn::UNLIMITED, &context.threads);
+        findings.figures = Figures::Explore {
+            states: search.headway().states,
+            deadlocks: search.deadlocks(),
+            is_complete: matches!(found, Ok(Found::Everything)),
+        };
+        let Found::Run(run) = found? else { break };
+        findings.announce(run.goal, Conclusion::Met(run), &context.request);
+        if findings.has_failed_fast(&context.request) {
+            return Ok(Ending::FailedFast);
+        }
+    }
+    findings.warn_of_dead_rules(&search.dead_rules());
+    for &goal in search.open_goals() {
+        findings.announce(goal, Conclusion::Excluded(Method::Search, Vec::new()), &context.request);
+    }
+    Ok(Ending::Finished)
 }

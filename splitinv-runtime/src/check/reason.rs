@@ -99,6 +99,15 @@ pub(crate) enum Ending {
     Halted(Halt),
 }
 
+impl Ending {
+    pub fn halt(self) -> Option<Halt> {
+        match self {
+            Self::Halted(halt) => Some(halt),
+            _ => None,
+        }
+    }
+}
+
 impl Effort {
     pub fn new(technique: Technique) -> Self {
         Self {

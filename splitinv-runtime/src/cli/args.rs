@@ -87,6 +87,9 @@ pub(super) enum Command<S: Selector> {
         on: On,
         #[command(flatten)]
         goals: Goals,
+        /// Visit one state for each way of permuting interchangeable nodes
+        #[arg(long, conflicts_with = "no_symmetry")]
+        symmetry: bool,
     },
     /// Write a certificate, a SPIN model, a trace, a picture or a page
     #[command(mut_arg("json", |it| it.hide(true)), mut_arg("verbose", |it| it.hide(true)))]
@@ -133,7 +136,7 @@ pub(super) struct Options {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
-    /// Solve every node, not one of each local symmetry class
+    /// Solve every node and search every state, not one of each symmetry class
     #[arg(long)]
     pub no_symmetry: bool,
     /// Use at most this many threads [default: one for each core]

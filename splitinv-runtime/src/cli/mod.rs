@@ -120,8 +120,8 @@ impl Catalogue {
             Command::Invariant { on, common, theta } => {
                 run::invariant(&self.entry(&common)?, &on.network, &common.options, &theta)
             }
-            Command::Explore { on, common, goals } => {
-                run::explore(&self.entry(&common)?, &on.network, &common.options, &goals)
+            Command::Explore { on, common, goals, symmetry } => {
+                run::explore(&self.entry(&common)?, &on.network, &common.options, &goals, symmetry)
             }
             Command::Export { on, common, what } => {
                 run::export(&self.entry(&common)?, &on.network, &common.options, &what)

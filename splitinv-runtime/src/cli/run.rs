@@ -14,6 +14,7 @@ use crate::checker::{NoAbstraction, goal_named};
 use crate::export::{self, Format};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
+use crate::search::Reduction;
 
 pub(super) fn check(
     entry: &Entry,
@@ -44,10 +45,12 @@ pub(super) fn explore(
     on: &str,
     options: &Options,
     goals: &Goals,
+    symmetry: bool,
 ) -> Result<Exit, Failure> {
     let mut session = Session::start(entry, options, goals.request(entry.spec)?);
     let target = session.target(on)?;
-    let findings = check::explore(one_network(&target, "`explore`")?, &session.context);
+    let reduction = if symmetry { Reduction::Symmetry } else { Reduction::None };
+    let findings = check::explore(one_network(&target, "`explore`")?, reduction, &session.context);
     session.report(&findings, None)
 }
 

@@ -31,7 +31,6 @@ mod footprint;
 mod formula;
 mod initial;
 mod memo;
-mod once;
 mod packing;
 mod region;
 mod stepper;
@@ -44,8 +43,7 @@ mod watch;
 mod window;
 mod worker;
 
-pub(crate) use breadth::{Found, Reduction, Search};
-pub(crate) use once::{Exploration, Mode, breadth_first};
+pub(crate) use breadth::{Found, Headway, Reduction, Search};
 pub(crate) use region::region;
 pub(crate) use subnetwork::Subnetwork;
-pub(crate) use walk::Walker;
+pub(crate) use walk::{Recipe, Walker};

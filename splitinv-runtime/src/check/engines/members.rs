@@ -75,7 +75,7 @@ impl EachMember {
         Schedule::new(Board::new(findings, Means::Brief, &<_>::default()), context)
     }
 
-    /// Runs a member's engines for this many more rounds, and takes what they find.
+    /// Runs a member's engines up to the horizon, and passes on each run as soon as it is found.
     fn run(
         &mut self,
         (at, schedule): (usize, &mut Schedule),
@@ -83,21 +83,27 @@ impl EachMember {
         board: &mut Board,
         context: &Context,
     ) -> Result<(), Halt> {
-        let (member, open) = (&mut self.tried[at], board.findings.open());
-        schedule.board.findings.conclusions.retain(|(goal, _)| open.contains(goal));
-        let result = schedule.run(horizon, context);
-        member.is_finished = !schedule.can_go_on();
-        for (goal, conclusion) in &schedule.board.findings.conclusions {
-            match conclusion {
-                Conclusion::Met(_) => board.conclude(*goal, conclusion.clone()),
-                Conclusion::Excluded(..) => member.proofs.push((*goal, conclusion.clone())),
-                Conclusion::Open(_) if member.is_finished => {
-                    self.halt = self.halt.or(schedule.halts(*goal).last());
+        let mut turn = Ok(true);
+        while turn == Ok(true) {
+            let open = board.still_open(&schedule.board.findings.open());
+            schedule.board.findings.conclusions.retain(|(goal, _)| open.contains(goal));
+            turn = schedule.step(horizon, context);
+            for (goal, conclusion) in &schedule.board.findings.conclusions {
+                match conclusion {
+                    Conclusion::Met(_) => board.conclude(*goal, conclusion.clone()),
+                    Conclusion::Excluded(..) => {
+                        self.tried[at].proofs.push((*goal, conclusion.clone()))
+                    }
+                    Conclusion::Open(_) => {}
                 }
-                Conclusion::Open(_) => {}
             }
         }
-        result
+        self.tried[at].is_finished = !schedule.can_go_on();
+        if self.tried[at].is_finished {
+            let open = schedule.board.findings.open();
+            self.halt = self.halt.or(open.iter().find_map(|&goal| schedule.halts(goal).last()));
+        }
+        turn.map(drop)
     }
 
     /// Gives the smallest undecided members a longer try, until one of them needs more still.
@@ -124,7 +130,10 @@ impl EachMember {
         let bound = self.members.most_nodes();
         let most = SIZES.get(self.round as usize).copied().unwrap_or(LARGEST);
         let most = most.max(self.members.sizes.low as u32);
-        while self.next_size <= most.min(self.last_size()) {
+        let end = context.budget.work().saturating_add(turn_of(self.round).0);
+        // A finite family whose members are easy is proved in one turn.
+        let is_easy = |this: &Self| this.is_on_course(goals) && context.budget.work() < end;
+        while self.next_size <= self.last_size() && (self.next_size <= most || is_easy(self)) {
             let size = self.next_size;
             let are_all_wanted = size <= SMALL || bound.is_some();
             let members = self.members.of_size(size);
@@ -145,6 +154,12 @@ impl EachMember {
             self.next_size = self.members.next_size(next.max(size + 1)).unwrap_or(u32::MAX);
         }
         Ok(())
+    }
+
+    /// Whether the family is finite, and each member tried has a proof of one of the goals.
+    fn is_on_course(&self, goals: &[Goal]) -> bool {
+        let is_proved = |&goal: &Goal| self.tried.iter().all(|it| it.proof(goal).is_some());
+        self.members.most_nodes().is_some() && goals.iter().any(is_proved)
     }
 
     fn last_size(&self) -> u32 {
@@ -200,6 +215,10 @@ impl Engine for EachMember {
         result?;
         let has_more = self.next_size <= self.last_size()
             || self.first_unfinished(&board.still_open(goals)).is_some();
-        if has_more { Ok(Outlook::Steady) } else { self.halt.map_or(Ok(Outlook::Done), Err) }
+        match has_more {
+            true if self.is_on_course(&board.still_open(goals)) => Ok(Outlook::Promising),
+            true => Ok(Outlook::Steady),
+            false => self.halt.map_or(Ok(Outlook::Done), Err),
+        }
     }
 }

@@ -10,7 +10,6 @@ mod views;
 mod walks;
 
 pub(super) use prover::Panel;
-pub(super) use search::search_takes;
 pub(super) use theta::theta_takes;
 
 use super::engine::Engine;
@@ -30,7 +29,7 @@ pub(super) fn all(target: &Target, means: Means, context: &Context) -> Vec<Box<d
             if means != Means::Brief {
                 engines.push(Box::new(theta::Refinement::default()));
             }
-            engines.push(Box::new(search::Search::new(wiring)));
+            engines.push(Box::new(search::Exhaustive::new(wiring)));
             engines.push(Box::new(walks::Walks::new(wiring)));
         }
         Target::Family(members) => {

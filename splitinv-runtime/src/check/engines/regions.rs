@@ -5,44 +5,28 @@
 
 use std::sync::Arc;
 
+use super::search::{outlook, pursue};
 use crate::budget::Halt;
 use crate::budget::meter::Turn;
 use crate::check::board::Board;
 use crate::check::engine::{Engine, Outlook};
-use crate::check::schedule::FIRST_TURN;
 use crate::check::{Context, Question, Technique};
 use crate::global::Goal;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
-use crate::search::{Mode, Subnetwork, breadth_first, region};
+use crate::search::{Reduction, Search, Subnetwork, region};
 
 /// What it costs to lay out one node or link for a search.
 pub(super) const LAYOUT_STEPS: u64 = 30;
 
-pub(super) fn layout_cost(wiring: &Wiring, nodes: &[NodeId]) -> u64 {
-    nodes.iter().map(|&node| LAYOUT_STEPS * (1 + wiring.degree(node) as u64)).sum()
-}
-
 /// A region that widens around some suspects.
 struct Trail {
     seeds: Vec<NodeId>,
-    /// The size of the next region to search, unless the trail has ended.
-    size: Option<usize>,
-}
-
-pub(super) struct Regions {
-    wiring: Arc<Wiring>,
-    trails: Vec<Trail>,
-}
-
-impl Regions {
-    pub fn new(wiring: &Arc<Wiring>) -> Self {
-        Self { wiring: Arc::clone(wiring), trails: Vec::new() }
-    }
-
-    fn live_trails(&self) -> u64 {
-        self.trails.iter().filter(|trail| trail.size.is_some()).count() as u64
-    }
+    /// The nodes of the region in hand. The trail has ended once that is all of them.
+    size: usize,
+    search: Option<Search>,
+    /// The work that it has been given and has not done.
+    credit: u64,
 }
 
 impl Trail {
@@ -50,35 +34,55 @@ impl Trail {
         &mut self,
         wiring: &Arc<Wiring>,
         goals: &[Goal],
-        Turn(mut left): Turn,
         board: &mut Board,
         context: &Context,
     ) -> Result<(), Halt> {
-        // The whole network is for the exhaustive search.
-        while let Some(size) = self.size.take().filter(|&it| it < wiring.node_count() as usize) {
-            self.size = Some(size);
-            let (goals, nodes) = (board.still_open(goals), region(wiring, &self.seeds, size));
-            let cost = layout_cost(wiring, &nodes);
-            if goals.is_empty() || cost > left {
+        while self.size < wiring.node_count() as usize {
+            let search = match &mut self.search {
+                Some(search) => search,
+                None => {
+                    let (goals, nodes) =
+                        (board.still_open(goals), region(wiring, &self.seeds, self.size));
+                    let cost = Subnetwork::layout_cost(wiring, &nodes, &goals);
+                    if goals.is_empty() || cost > self.credit {
+                        break;
+                    }
+                    self.credit -= cost;
+                    let part = Subnetwork::new(wiring, &nodes, &goals, &context.budget)?;
+                    self.search.insert(Search::new(part, Reduction::None)?)
+                }
+            };
+            let before = search.headway().work;
+            let is_exhausted = pursue(search, Turn(self.credit), board, context)?;
+            self.credit = self.credit.saturating_sub(search.headway().work - before);
+            if !is_exhausted {
                 break;
             }
-            let work = Subnetwork::new(wiring, &nodes, &goals, &context.budget).and_then(|part| {
-                let found = breadth_first(part, Mode::UntilGoals(Turn(left)), &context.threads);
-                board.most_states = board.most_states.max(found.states);
-                board.add_runs(found.runs);
-                found.stopped.map_or(Ok(found.work), Err)
-            });
-            match work {
-                Ok(work) => {
-                    left = left.saturating_sub(cost + work);
-                    self.size = Some(if size < 8 { size + 1 } else { size + size / 2 });
-                }
-                Err(Halt::TurnOver) => break,
-                Err(halt) if halt.is_final() => return Err(halt),
-                Err(_) => self.size = None,
-            }
+            self.search = None;
+            self.size += if self.size < 8 { 1 } else { self.size / 2 };
         }
         Ok(())
+    }
+
+    /// Only the suspects' own region is worth much, as it is the least that any search must do.
+    fn is_promising(&self) -> bool {
+        let is_first = self.size == self.seeds.len().max(1);
+        self.search.as_ref().filter(|_| is_first).is_some_and(|search| {
+            matches!(outlook(search.headway(), self.size), Outlook::Promising | Outlook::Closing)
+        })
+    }
+}
+
+pub(super) struct Regions {
+    wiring: Arc<Wiring>,
+    trails: Vec<Trail>,
+    /// What cut a trail short.
+    halt: Option<Halt>,
+}
+
+impl Regions {
+    pub fn new(wiring: &Arc<Wiring>) -> Self {
+        Self { wiring: Arc::clone(wiring), trails: Vec::new(), halt: None }
     }
 }
 
@@ -89,10 +93,15 @@ impl Engine for Regions {
 
     fn takes(&self, question: Question) -> bool {
         match question {
-            Question::Local(_) | Question::Fault => true,
-            // These speak of the nodes outside the region too.
-            Question::Global(_) | Question::Liveness(_) | Question::Deadlock => false,
+            // A global property is read on the whole network, with the other nodes as they start.
+            Question::Local(_) | Question::Global(_) | Question::Fault => true,
+            // These speak of what the nodes outside the region could do.
+            Question::Liveness(_) | Question::Deadlock => false,
         }
+    }
+
+    fn resumes(&self) -> bool {
+        true
     }
 
     fn advance(
@@ -104,13 +113,29 @@ impl Engine for Regions {
     ) -> Result<Outlook, Halt> {
         for seeds in goals.iter().map(|&goal| board.seeds(&self.wiring, goal)) {
             if self.trails.iter().all(|trail| trail.seeds != seeds) {
-                self.trails.push(Trail { size: Some(seeds.len().max(1)), seeds });
+                self.trails.push(Trail {
+                    size: seeds.len().max(1),
+                    seeds,
+                    search: None,
+                    credit: 0,
+                });
             }
         }
-        let share = Turn(turn.max(FIRST_TURN).0 / self.live_trails().max(1));
-        for trail in &mut self.trails {
-            trail.follow(&self.wiring, goals, share, board, context)?;
+        let whole = self.wiring.node_count() as usize;
+        let live: Vec<_> = self.trails.iter_mut().filter(|trail| trail.size < whole).collect();
+        let share = turn.0 / live.len().max(1) as u64;
+        for trail in live {
+            trail.credit = trail.credit.saturating_add(share);
+            match trail.follow(&self.wiring, goals, board, context) {
+                Err(halt) if halt.is_final() => return Err(halt),
+                Err(halt) => (trail.size, trail.search, self.halt) = (whole, None, Some(halt)),
+                Ok(()) => {}
+            }
         }
-        Ok(if self.live_trails() == 0 { Outlook::Waiting } else { Outlook::Stalled })
+        match self.trails.iter().all(|trail| trail.size >= whole) {
+            true => self.halt.map_or(Ok(Outlook::Waiting), Err),
+            false if self.trails.iter().any(Trail::is_promising) => Ok(Outlook::Promising),
+            false => Ok(Outlook::Stalled),
+        }
     }
 }

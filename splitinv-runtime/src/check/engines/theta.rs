@@ -136,7 +136,10 @@ impl Engine for Refinement {
         context: &Context,
     ) -> Result<Outlook, Halt> {
         if provers(board).any(Prover::has_refined) {
-            let sample = self.sample.get_or_insert_with(|| sample(goals, board, context));
+            let sample = match &mut self.sample {
+                Some(sample) => sample,
+                unset => unset.insert(sample(goals, board, context)?),
+            };
             each_prover(goals, board, |prover, goals| {
                 prover.try_refined(goals, sample, FIRST_TURN, turn, context)
             })?;
@@ -151,16 +154,16 @@ impl Engine for Refinement {
     }
 }
 
-fn sample(goals: &[Goal], board: &Board, context: &Context) -> Sample {
+fn sample(goals: &[Goal], board: &Board, context: &Context) -> Result<Sample, Halt> {
     match &board.findings.target {
         Target::Network(wiring) => {
             let seeds: Vec<_> = goals.iter().flat_map(|&goal| board.seeds(wiring, goal)).collect();
             Sample::take(wiring, &seeds, &context.budget)
         }
-        Target::Family(members) => members
-            .typical()
-            .map(|member| Sample::take(&member, &[], &context.budget))
-            .unwrap_or_default(),
+        Target::Family(members) => members.typical().map_or_else(
+            || Ok(Sample::default()),
+            |member| Sample::take(&member, &[], &context.budget),
+        ),
     }
 }
 

@@ -153,15 +153,20 @@ impl Schedule {
         Self { slots: engines.into_iter().map(slot).collect(), roster, board }
     }
 
-    /// Gives turns until none is left short of the horizon. A later call goes on from there.
-    pub fn run(&mut self, horizon: Turn, context: &Context) -> Result<(), Halt> {
-        while let Some(at) = self.next(horizon) {
-            context.budget.check()?;
-            self.give_turn(at, context)?;
-            self.board.unsliced.as_ref().and_then(|it| it.halt).map_or(Ok(()), Err)?;
-            self.retry_crowded(context);
-        }
+    /// Gives turns until none is left short of the horizon.
+    fn run(&mut self, horizon: Turn, context: &Context) -> Result<(), Halt> {
+        while self.step(horizon, context)? {}
         Ok(())
+    }
+
+    /// Gives one turn. False if none is left short of the horizon.
+    pub fn step(&mut self, horizon: Turn, context: &Context) -> Result<bool, Halt> {
+        let Some(at) = self.next(horizon) else { return Ok(false) };
+        context.budget.check()?;
+        self.give_turn(at, context)?;
+        self.board.unsliced.as_ref().and_then(|it| it.halt).map_or(Ok(()), Err)?;
+        self.retry_crowded(context);
+        Ok(true)
     }
 
     /// Whether a further horizon would bring more turns.

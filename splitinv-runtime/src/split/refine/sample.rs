@@ -38,19 +38,20 @@ pub(crate) struct Sample {
 
 impl Sample {
     /// Walks the nodes near the seeds. Where that cannot be done, the sample is short or empty.
-    pub fn take(wiring: &Arc<Wiring>, seeds: &[NodeId], budget: &Budget) -> Self {
+    pub fn take(wiring: &Arc<Wiring>, seeds: &[NodeId], budget: &Budget) -> Result<Self, Halt> {
         let mut sample = Self::default();
         let seeds: Vec<_> = [NodeId(0)].iter().chain(seeds).copied().collect();
         let mut nodes = region(wiring, &seeds, NODES);
         nodes.retain(|&node| wiring.degree(node) <= 1 << 12);
         if !nodes.is_empty() {
-            let _ = Subnetwork::new(wiring, &nodes, &[], budget)
+            let walked = Subnetwork::new(wiring, &nodes, &[], budget)
                 .and_then(|subnetwork| sample.walk(&subnetwork, &nodes, budget));
+            walked.or_else(|halt| if halt.is_final() { Err(halt) } else { Ok(()) })?;
         }
         let is_value =
             |it: &&Predicate| it.tests.len() == it.holder.record(wiring.spec).cells.len();
         sample.values = sample.tallies.keys().filter(is_value).cloned().collect();
-        sample
+        Ok(sample)
     }
 
     fn walk(
@@ -70,7 +71,7 @@ impl Sample {
             *self.populations.entry(holder).or_default() += 1;
         }
         for _ in 0..WALKS {
-            walker.restart(0.0);
+            walker.restart(0.0)?;
             self.tallies.values_mut().for_each(|tally| tally.now = 0);
             let mut held: BTreeMap<Location, Vec<Code>> = BTreeMap::new();
             let mut touched = subnetwork.locations().to_vec();
