@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::overview::{self, Adjacency, Overview};
 use super::region::Region;
+use super::symbolic::comment;
 use super::{Export, ExportError};
 use crate::budget::intern::Id;
 use crate::check::Context;
@@ -96,7 +97,10 @@ impl Dot {
     }
 
     fn finish(self, wiring: &Wiring) -> Export {
-        Export { text: self.0 + "}\n", warnings: wiring.warnings.clone() }
+        let of_protocol = wiring.spec.warnings.iter().map(|&warning| warning.to_owned());
+        let warnings: Vec<_> = of_protocol.chain(wiring.warnings.iter().cloned()).collect();
+        let comments = warnings.iter().map(|it| format!("  /* Warning: {} */\n", comment(it)));
+        Export { text: self.0 + &comments.collect::<String>() + "}\n", warnings }
     }
 
     /// As in the paper, circles are nodes and boxes are state. A link of two is just a line.
@@ -129,7 +133,7 @@ impl Dot {
                 self.line(format!("n{node} -> l{link}"));
             }
         }
-        if !wiring.spec.shared.variables.is_empty() {
+        if wiring.spec.shared.visible().next().is_some() {
             self.line("shared [shape=box, fillcolor=gray92]");
             // Among links, a line to every node would hide the network's shape.
             for node in region.nodes.iter().filter(|_| region.links.is_empty()) {

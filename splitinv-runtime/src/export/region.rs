@@ -2,14 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use crate::global::{Choice, Location, Run};
+use crate::global::{Choice, Location};
 use crate::network::{Far, LinkId, Wiring};
 use crate::protocol::NodeId;
+use crate::report::Explanation;
 
 /// A node with more links than this is a hub, whose links are not looked through.
 const MOST_SCANNED_LINKS: usize = 4096;
 /// Past this degree, a node's neighbours would crowd out the nodes that a run is about.
 const MOST_BYSTANDERS: usize = 4;
+/// A deadlock may hold every node, and these few show how.
+const MOST_STUCK: usize = 4;
 
 /// How much an export has room for.
 #[derive(Clone, Copy)]
@@ -53,8 +56,9 @@ impl Region {
         region
     }
 
-    /// What a run names, moves, chooses or changes, as far as there is room.
-    pub fn touched(run: &Run, room: Room) -> Self {
+    /// What a run names, reads, moves, chooses or changes, as far as there is room.
+    pub fn touched(explanation: &Explanation<'_>, room: Room) -> Self {
+        let run = explanation.path;
         let (wiring, mut region) = (&run.initial.wiring, Self::default());
         // The end of a run says most about its goal, so it gets room first.
         let steps = run.steps.iter().rev().flat_map(|step| {
@@ -65,8 +69,10 @@ impl Region {
             let changed = step.changes.iter().map(|change| change.location);
             [Location::Node(step.made.node)].into_iter().chain(chosen).chain(changed)
         });
-        let subjects = run.subjects.iter().map(|&node| Location::Node(node));
-        subjects.chain(steps).for_each(|location| region.include(wiring, location, room));
+        let stuck = explanation.stuck_nodes().iter().take(MOST_STUCK);
+        let named = explanation.subjects().iter().chain(stuck).map(|&node| Location::Node(node));
+        let read = explanation.readings().iter().map(|reading| reading.location);
+        named.chain(read).chain(steps).for_each(|location| region.include(wiring, location, room));
         region
     }
 

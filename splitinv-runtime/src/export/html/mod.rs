@@ -4,13 +4,18 @@ mod classes;
 mod picture;
 mod trace;
 
+use std::sync::Arc;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use serde_json::{Value, json};
+use splitinv_ir::Claim;
 
-use super::{Export, ExportError};
+use super::{Account, Export, ExportError};
 use crate::check::{Conclusion, Context, Findings, Means, Target};
 use crate::global::Goal;
+use crate::network::Wiring;
+use crate::report::Explanation;
 
 const STYLE: &str = include_str!("assets/page.css");
 /// Each script uses only those before it.
@@ -28,12 +33,13 @@ const SCRIPT: &str = concat!(
 pub(super) fn page(target: &Target, context: &Context) -> Result<Export, ExportError> {
     let findings = target.check(Means::Any, context);
     let properties = findings.conclusions.iter().map(|(goal, it)| property(&findings, *goal, it));
-    let traces = findings.runs().into_iter().map(|run| trace::describe(&findings, run));
+    let traces = findings.runs().into_iter().map(|run| trace::describe(&Explanation::of(run)));
     let facts = json!({
         "protocol": target.spec().name,
         "about": target.spec().doc.trim(),
         "network": target.title(),
         "size": target.size(),
+        "isBounded": target.largest().is_some(),
         "verdict": findings.verdict().to_string(),
         "properties": properties.collect::<Value>(),
         "warnings": findings.warning_texts(),
@@ -53,10 +59,38 @@ pub(super) fn page(target: &Target, context: &Context) -> Result<Export, ExportE
     Ok(Export { text: document(&facts), warnings: [findings.warning_texts(), undecided].concat() })
 }
 
+/// A page with no θ.
+pub(super) fn of_runs(wiring: &Arc<Wiring>, runs: &[Explanation<'_>], account: &Account) -> Export {
+    let target = Target::Network(Arc::clone(wiring));
+    let properties = account.properties.iter().map(|(name, verdict, explanation)| {
+        json!({ "name": name, "verdict": verdict.to_string(), "explanation": explanation })
+    });
+    let facts = json!({
+        "protocol": target.spec().name,
+        "about": target.spec().doc.trim(),
+        "network": target.title(),
+        "size": target.size(),
+        "verdict": account.verdict.map(|verdict| verdict.to_string()),
+        "properties": properties.collect::<Value>(),
+        "summary": account.summary,
+        "warnings": account.warnings,
+        "traces": runs.iter().map(trace::describe).collect::<Value>(),
+        "firings": account.firings,
+    });
+    Export { text: document(&facts), warnings: account.warnings.clone() }
+}
+
 fn property(findings: &Findings, goal: Goal, conclusion: &Conclusion) -> Value {
+    let claim = match goal.property(findings.spec()).map(|property| property.claim) {
+        None | Some(Claim::Invariant) => "invariant",
+        Some(Claim::Sometimes) => "sometimes",
+        Some(Claim::Eventually) => "eventually",
+        Some(Claim::EventuallyAlways) => "eventually always",
+    };
     json!({
         "name": goal.name(findings.spec()),
-        "claim": if findings.is_sometimes(goal) { "sometimes" } else { "invariant" },
+        "claim": claim,
+        "isVacuous": findings.is_vacuous(goal),
         "verdict": findings.verdict_of(goal, conclusion).to_string(),
         "method": conclusion.method().map(|method| method.to_string()),
         "explanation": findings.explain(goal, conclusion),

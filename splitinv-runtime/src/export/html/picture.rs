@@ -44,7 +44,7 @@ pub(super) fn of_region(
         "shape": shape(wiring),
         "nodes": nodes.collect::<Value>(),
         "links": links,
-        "hasShared": !wiring.spec.shared.variables.is_empty(),
+        "hasShared": wiring.spec.shared.visible().next().is_some(),
     })
 }
 
@@ -79,9 +79,8 @@ fn shape(wiring: &Wiring) -> Value {
         Some(Regular::Tree(n, _)) => ("tree", n, 1),
         Some(Regular::Mesh(w, h)) => ("mesh", w, h),
         Some(Regular::Torus(w, h)) => ("torus", w, h),
-        Some(Regular::Hypercube(_) | Regular::Bipartite(..)) | None => {
-            return json!({ "name": "graph" });
-        }
+        Some(Regular::Bipartite(first, second)) => ("bipartite", first, second),
+        Some(Regular::Hypercube(_)) | None => return json!({ "name": "graph" }),
     };
     json!({ "name": name, "width": width, "height": height })
 }

@@ -1,12 +1,14 @@
 //! Terms in Promela, and the constants and temporaries that they need.
 
-use splitinv_ir::{Claim, MOST_OPTIONS, Property, Spec};
+use splitinv_ir::{Claim, MOST_OPTIONS, Spec};
 
 use crate::budget::Halt;
 use crate::export::ExportError;
 use crate::export::symbolic::{
-    Bounds, Dialect, Operator, Phrase, Source, Symbol, Value, identifier, prefix,
+    Bounds, Dialect, Firing, Listing, Operator, Phrase, Source, Symbol, Term, Terms, Value,
+    cell_name, identifier,
 };
+use crate::global::Goal;
 use crate::network::Wiring;
 
 pub(super) struct Promela<'a>(pub &'a Wiring);
@@ -17,7 +19,7 @@ impl Dialect for Promela<'_> {
             Value::Int(value) if value < 0 => format!("({value})"),
             Value::Int(value) => value.to_string(),
             Value::None(0) => "NONE".to_owned(),
-            Value::None(inner) => format!("(NONE - {inner})"),
+            Value::None(inner) => format!("(NONE + {inner})"),
         }
     }
 
@@ -25,7 +27,7 @@ impl Dialect for Promela<'_> {
         let Symbol::Cell(location, at) = symbol else {
             unreachable!("a model's nodes and arguments are constants")
         };
-        identifier(&prefix(location), at, location.record(self.0).cells[at].name)
+        cell_name(self.0, location, at, &location.record(self.0).cells[at])
     }
 
     fn temporary(&self, number: usize) -> String {
@@ -55,17 +57,64 @@ impl Dialect for Promela<'_> {
     }
 }
 
+impl Promela<'_> {
+    /// The statements that prepare a condition, and then the condition.
+    pub fn test(
+        &self,
+        terms: &Terms,
+        condition: Term,
+        name: &str,
+        needs: &mut Needs,
+    ) -> Result<(Vec<String>, String), ExportError> {
+        let mut listing = Listing::of(terms, &[condition], self);
+        needs.admit(listing.bounds, name)?;
+        Ok((self.assign(&listing.temporaries, needs), listing.roots.remove(0).text))
+    }
+
+    /// The statements that make a firing's writes.
+    pub fn stores(
+        &self,
+        terms: &Terms,
+        firing: &Firing,
+        name: &str,
+        needs: &mut Needs,
+    ) -> Result<Vec<String>, ExportError> {
+        let listing = Listing::of(terms, &Vec::from_iter(firing.writes.values().copied()), self);
+        needs.admit(listing.bounds, name)?;
+        let (mut staged, mut stores) = (listing.temporaries, Vec::new());
+        for (&(location, at), value) in firing.writes.keys().zip(listing.roots) {
+            let (cell, mut text) = (Symbol::Cell(location, at), value.text);
+            // Each value is a term over the state before the step, so it cannot wait for a store.
+            if !stores.is_empty() && value.value.is_none() {
+                let temporary = self.temporary(staged.len());
+                staged.push(std::mem::replace(&mut text, temporary));
+            }
+            stores.push(format!("{} = {text}", self.symbol(cell)));
+        }
+        Ok([self.assign(&staged, needs), stores].concat())
+    }
+
+    /// The statements that give the temporaries these values.
+    fn assign(&self, values: &[String], needs: &mut Needs) -> Vec<String> {
+        needs.temporaries = needs.temporaries.max(values.len());
+        let assign = |(at, value)| format!("{} = {value}", self.temporary(at));
+        values.iter().enumerate().map(assign).collect()
+    }
+}
+
 /// The variable that an assertion tests, so that `pan` names the property.
-pub(super) fn flag(position: usize, property: &Property) -> String {
+pub(super) fn flag(spec: &'static Spec, goal: Goal) -> String {
+    let Goal::Property(id) = goal else { return goal.name(spec).to_owned() };
+    let property = &spec.properties[id.index()];
     let prefix = if property.claim == Claim::Invariant { "invariant" } else { "never" };
-    identifier(prefix, position, property.name)
+    identifier(prefix, id.index(), property.name)
 }
 
 /// What the steps written so far ask of the declarations.
 #[derive(Debug, Default)]
 pub(super) struct Needs {
     least: i128,
-    pub temporaries: usize,
+    temporaries: usize,
 }
 
 impl Needs {
@@ -82,17 +131,22 @@ impl Needs {
         Ok(())
     }
 
-    /// The innermost `None`, which lies below every number. The outer ones lie below it.
+    /// The innermost `None`. The outer ones lie between it and the numbers, as in the interpreter.
     pub fn none(&self) -> i128 {
-        self.least - 1
+        self.least - 1 - i128::from(MOST_OPTIONS)
     }
 
-    pub fn declare(&self, spec: &Spec, out: &mut Source) -> Result<(), Halt> {
+    pub fn declare(
+        &self,
+        spec: &'static Spec,
+        goals: &[Goal],
+        out: &mut Source,
+    ) -> Result<(), Halt> {
         out.line(format!("#define NONE ({})\n", self.none()))?;
         out.line("/* These are no part of the state. */")?;
         out.line(format!("hidden int scratch[{}];", self.temporaries.max(1)))?;
         out.line("hidden byte no_fault;")?;
-        let mut properties = spec.properties.iter().enumerate();
-        properties.try_for_each(|(at, it)| out.line(format!("hidden byte {};", flag(at, it))))
+        let mut others = goals.iter().filter(|&&goal| goal != Goal::Fault);
+        others.try_for_each(|&goal| out.line(format!("hidden byte {};", flag(spec, goal))))
     }
 }

@@ -3,26 +3,25 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use splitinv_ir::{Claim, Property, Range, Rule, advance};
+use splitinv_ir::{Claim, Property, Rule};
 
+use super::actions::{self, MOST_INSTANCES};
 use super::dialect::{Needs, Promela, flag};
 use crate::budget::{Budget, Halt};
 use crate::export::ExportError;
-use crate::export::symbolic::{
-    Argument, Dialect, Firing, Listing, Pids, Reader, Source, Symbol, Term, Terms, Value, comment,
-};
-use crate::network::{LinkId, Wiring};
+use crate::export::symbolic::{Firing, Pids, Reader, Source, Term, Terms, comment};
+use crate::global::Goal;
+use crate::network::Wiring;
 use crate::protocol::NodeId;
 
 /// SPIN refuses a `d_step` of 2,048 statements.
 const MOST_STATEMENTS: usize = 2000;
 /// SPIN's parser runs out of stack on a list of some 3,000 options, so later ones nest in `if`s.
 const MOST_OPTIONS: usize = 1000;
-/// Of one property, and of one rule at one node.
-const MOST_INSTANCES: usize = 1 << 16;
 
 pub(super) struct Steps<'a> {
     wiring: &'a Wiring,
+    goals: &'a [Goal],
     budget: &'a Budget,
     needs: &'a mut Needs,
     out: Source,
@@ -32,14 +31,23 @@ pub(super) struct Steps<'a> {
 }
 
 impl<'a> Steps<'a> {
+    /// No goal is an `eventually`.
     pub fn write(
         wiring: &'a Wiring,
+        goals: &'a [Goal],
         budget: &'a Budget,
         needs: &'a mut Needs,
     ) -> Result<Source, ExportError> {
-        let mut steps =
-            Self { wiring, budget, needs, out: Source::new(budget)?, written: 0, nested: 0 };
-        steps.properties()?;
+        let out = Source::new(budget)?;
+        let mut steps = Self { wiring, goals, budget, needs, out, written: 0, nested: 0 };
+        // An assertion changes nothing, so it is checked in every state and adds none.
+        for &goal in goals {
+            match goal {
+                Goal::Property(id) => steps.property(goal, id.index())?,
+                Goal::Deadlock => steps.deadlock()?,
+                Goal::Fault => {}
+            }
+        }
         for node in wiring.nodes() {
             wiring.process(node).rules.iter().try_for_each(|rule| steps.rule(node, rule))?;
         }
@@ -47,28 +55,56 @@ impl<'a> Steps<'a> {
         Ok(steps.out)
     }
 
-    /// An assertion changes nothing, so it is checked in every state and adds none.
-    fn properties(&mut self) -> Result<(), ExportError> {
-        for (at, property) in self.wiring.spec.properties.iter().enumerate() {
-            let is_sometimes = property.claim == Claim::Sometimes;
-            if is_sometimes {
-                self.close_nest()?;
-                self.out.line(format!("#if SOMETIMES == {}", at + 1))?;
-            }
-            for tuple in self.tuples(property)? {
-                let mut reader = Reader::new(self.wiring, &tuple, Pids::Numbers, self.budget)?;
-                let truth = reader.satisfies(property)?;
-                let is_bad = if is_sometimes { truth } else { reader.terms.not(truth) };
-                let flag = flag(at, property);
-                let title = format!("{} at {}", property.name, self.wiring.list(&tuple));
-                self.assertion(&reader.terms, is_bad, &flag, property.name, &title)?;
-            }
-            if is_sometimes {
-                self.close_nest()?;
-                self.out.line("#endif")?;
-            }
+    fn reader(&self, subjects: &[NodeId]) -> Result<Reader<'a>, Halt> {
+        Reader::new(self.wiring, subjects, Pids::Constants, self.budget)
+    }
+
+    fn property(&mut self, goal: Goal, position: usize) -> Result<(), ExportError> {
+        let property = &self.wiring.spec.properties[position];
+        let is_sometimes = property.claim == Claim::Sometimes;
+        if is_sometimes {
+            self.close_nest()?;
+            self.out.line(format!("#if SOMETIMES == {}", position + 1))?;
+        }
+        for tuple in self.tuples(property)? {
+            let mut reader = self.reader(&tuple)?;
+            let is_bad = reader.hits(property)?;
+            let title = match &tuple[..] {
+                [] => property.name.to_owned(),
+                nodes => format!("{} at {}", property.name, self.wiring.list(nodes)),
+            };
+            self.assertion(&reader.terms, is_bad, goal, property.name, &title)?;
+        }
+        if is_sometimes {
+            self.close_nest()?;
+            self.out.line("#endif")?;
         }
         Ok(())
+    }
+
+    /// SPIN's own test would not do: it knows no `terminal`, and takes an assertion for a step.
+    fn deadlock(&mut self) -> Result<(), ExportError> {
+        let (wiring, mut reader) = (self.wiring, self.reader(&[])?);
+        let (mut can_move, mut rests) = (Vec::new(), Vec::new());
+        for node in wiring.nodes() {
+            let process = wiring.process(node);
+            reader.move_to(node);
+            rests.push(
+                process.terminal.as_ref().map_or(Ok(Term::FALSE), |it| reader.satisfies(it))?,
+            );
+            for rule in process.rules {
+                for action in actions::of(wiring, node, rule, self.budget)? {
+                    reader.move_to(node);
+                    actions::bind(&mut reader, rule, &action)?;
+                    let firing = reader.fire(rule)?;
+                    can_move.extend([firing.guard, firing.guard_faults]);
+                }
+            }
+        }
+        can_move.push(reader.terms.all(&rests));
+        let is_fine = reader.terms.any(&can_move);
+        let (is_stuck, name) = (reader.terms.not(is_fine), Goal::Deadlock.name(wiring.spec));
+        self.assertion(&reader.terms, is_stuck, Goal::Deadlock, name, name)
     }
 
     fn tuples(&self, property: &Property) -> Result<BTreeSet<Vec<NodeId>>, ExportError> {
@@ -100,60 +136,17 @@ impl<'a> Steps<'a> {
         Ok(tuples)
     }
 
-    /// One step for each choice of the parameters.
-    fn rule(&mut self, node: NodeId, rule: &Rule) -> Result<(), ExportError> {
-        let domain = |range: &Range| match *range {
-            Range::Links(port, _) => {
-                let links = self.wiring.links_at(node, port);
-                (links.len() as u32, links)
-            }
-            Range::Values(cell, _) => (cell.size(0), Vec::new()),
-        };
-        let (sizes, links): (Vec<_>, Vec<_>) =
-            rule.parameters.iter().map(|parameter| domain(&parameter.range)).unzip();
-        let count = sizes.iter().fold(1usize, |count, &size| count.saturating_mul(size as usize));
-        if count > MOST_INSTANCES {
-            return Err(ExportError::request(format!(
-                "rule `{}` has more than {MOST_INSTANCES} choices of its parameters, too many to write out in Promela; use narrower ranges or a smaller degree",
-                rule.name
-            )));
-        }
-        let mut choices = vec![0; sizes.len()];
-        for _ in 0..count {
-            self.instance(node, rule, &choices, &links)?;
-            advance(&mut choices, |at| sizes[at]);
+    /// One step for each action.
+    fn rule(&mut self, node: NodeId, rule: &'static Rule) -> Result<(), ExportError> {
+        for action in actions::of(self.wiring, node, rule, self.budget)? {
+            let mut reader = self.reader(&[node])?;
+            actions::bind(&mut reader, rule, &action)?;
+            let firing = reader.fire(rule)?;
+            let title =
+                format!("node {}: {}", self.wiring.label(node), actions::title(rule, &action));
+            self.step(&mut reader.terms, &firing, rule.name, &title)?;
         }
         Ok(())
-    }
-
-    fn instance(
-        &mut self,
-        node: NodeId,
-        rule: &Rule,
-        choices: &[u32],
-        links: &[Vec<LinkId>],
-    ) -> Result<(), ExportError> {
-        let subjects = [node];
-        let mut reader = Reader::new(self.wiring, &subjects, Pids::Numbers, self.budget)?;
-        let mut title = format!("node {}: {}", self.wiring.label(node), rule.name);
-        let (mut arguments, mut taken) = (Vec::new(), BTreeSet::new());
-        for ((parameter, &choice), links) in rule.parameters.iter().zip(choices).zip(links) {
-            let (argument, shown) = match parameter.range {
-                Range::Links(..) if !taken.insert(links[choice as usize]) => return Ok(()),
-                Range::Links(..) => {
-                    let link = links[choice as usize];
-                    (Argument::Link(vec![(Term::TRUE, link)]), format!("link {link}"))
-                }
-                Range::Values(cell, _) => (
-                    Argument::Value(reader.terms.constant(Value::of(&cell, choice))),
-                    cell.show(choice, &|member| member.to_string()),
-                ),
-            };
-            arguments.push(argument);
-            title += &format!(", {} = {shown}", parameter.name);
-        }
-        let firing = reader.fire(rule, arguments)?;
-        self.step(&mut reader.terms, &firing, rule.name, &title)
     }
 
     /// A fault is an option of its own, which changes nothing: that step has no successor.
@@ -166,26 +159,16 @@ impl<'a> Steps<'a> {
     ) -> Result<(), ExportError> {
         let in_body = terms.all(&[firing.guard, firing.body_faults]);
         let faults = terms.any(&[firing.guard_faults, in_body]);
-        self.assertion(terms, faults, "no_fault", name, &format!("{title}, faulting"))?;
+        if self.goals.contains(&Goal::Fault) {
+            self.assertion(terms, faults, Goal::Fault, name, &format!("{title}, faulting"))?;
+        }
 
         let is_safe = terms.not(faults);
         let fires = terms.all(&[firing.guard, is_safe]);
         if fires == Term::FALSE {
             return Ok(());
         }
-        let (dialect, values) = (Promela(self.wiring), firing.writes.values().copied());
-        let listing = self.list(terms, &values.collect::<Vec<_>>(), name)?;
-        let (mut staged, mut stores) = (listing.temporaries, Vec::new());
-        for (&(location, at), value) in firing.writes.keys().zip(listing.roots) {
-            let (cell, mut text) = (Symbol::Cell(location, at), value.text);
-            // Each value is a term over the state before the step, so it cannot wait for a store.
-            if !stores.is_empty() && value.value.is_none() {
-                let temporary = dialect.temporary(staged.len());
-                staged.push(std::mem::replace(&mut text, temporary));
-            }
-            stores.push(format!("{} = {text}", dialect.symbol(cell)));
-        }
-        let body = [self.assign(&staged), stores].concat();
+        let body = Promela(self.wiring).stores(terms, firing, name, self.needs)?;
         self.option(terms, fires, &body, name, title)
     }
 
@@ -193,13 +176,14 @@ impl<'a> Steps<'a> {
         &mut self,
         terms: &Terms,
         is_bad: Term,
-        flag: &str,
+        goal: Goal,
         name: &str,
         title: &str,
     ) -> Result<(), ExportError> {
         if is_bad == Term::FALSE {
             return Ok(self.budget.check()?);
         }
+        let flag = flag(self.wiring.spec, goal);
         self.option(terms, is_bad, &[format!("{flag} = 0"), format!("assert({flag})")], name, title)
     }
 
@@ -211,17 +195,17 @@ impl<'a> Steps<'a> {
         name: &str,
         title: &str,
     ) -> Result<(), ExportError> {
-        let Listing { temporaries, roots, .. } = self.list(terms, &[condition], name)?;
+        let (temporaries, test) = Promela(self.wiring).test(terms, condition, name, self.needs)?;
         if temporaries.len() + body.len() > MOST_STATEMENTS {
             return Err(ExportError::request(format!(
                 "`{name}` takes more than {MOST_STATEMENTS} statements, too many for one atomic step of SPIN; use shorter arrays or a smaller degree"
             )));
         }
         let body = if body.is_empty() { "skip".to_owned() } else { body.join("; ") };
-        let mut text = format!("{} -> {body}", roots[0].text);
+        let mut text = format!("{test} -> {body}");
         // A `d_step` can block only at its start, so one that computes first must idle instead.
         if !temporaries.is_empty() {
-            let setup = self.assign(&temporaries).join(";\n       ");
+            let setup = temporaries.join(";\n       ");
             text = format!("{setup};\n       if :: {text} :: else fi; skip");
         }
         self.make_room()?;
@@ -242,18 +226,5 @@ impl<'a> Steps<'a> {
 
     fn close_nest(&mut self) -> Result<(), Halt> {
         if std::mem::take(&mut self.nested) > 0 { self.out.line("  fi") } else { Ok(()) }
-    }
-
-    fn list(&mut self, terms: &Terms, roots: &[Term], name: &str) -> Result<Listing, ExportError> {
-        let listing = Listing::of(terms, roots, &Promela(self.wiring));
-        self.needs.admit(listing.bounds, name)?;
-        Ok(listing)
-    }
-
-    /// The statements that give the temporaries these values.
-    fn assign(&mut self, values: &[String]) -> Vec<String> {
-        self.needs.temporaries = self.needs.temporaries.max(values.len());
-        let assign = |(at, value)| format!("{} = {value}", Promela(self.wiring).temporary(at));
-        values.iter().enumerate().map(assign).collect()
     }
 }

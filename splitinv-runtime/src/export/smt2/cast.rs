@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use splitinv_ir::{Cell, Type};
+use splitinv_ir::{Cell, Initial, Type, Variable, none};
 
 use super::census;
-use super::dialect::{any, call, constant, is};
+use super::dialect::{Smt, Sort, any, call, constant, expression, is};
 use super::roles::{Roles, View};
 use super::theta;
 use crate::budget::Halt;
-use crate::export::symbolic::{Bounds, Source, Symbol, Value};
+use crate::export::symbolic::{Bounds, Listing, Pids, Reader, Source, Symbol, Value};
 use crate::global::Location;
+use crate::network::initial::needs_completion;
 use crate::protocol::NodeId;
 use crate::split::local::Census;
 
@@ -38,6 +39,11 @@ impl<'a> Cast<'a> {
                 let cells: &mut BTreeMap<_, _> =
                     constants.entry(cast.copy(view, location)).or_default();
                 cells.insert(at, cast.name(view, symbol));
+                // What is seen of a neighbour's initial value may depend on what is not.
+                let record = location.record(roles.wiring);
+                for at in (0..record.cells.len()).filter(|_| needs_completion(record)) {
+                    cells.entry(at).or_insert_with(|| cast.name(view, Symbol::Cell(location, at)));
+                }
             }
         }
         cast.constants = constants;
@@ -86,7 +92,7 @@ impl<'a> Cast<'a> {
                 }
             }
             for variable in location.record(self.roles.wiring).variables {
-                tie_nones(&variable.ty, variable.first.index(), names, out)?;
+                assume_well_formed(&variable.ty, variable.first.index(), names, out)?;
             }
         }
         Ok(())
@@ -109,15 +115,20 @@ impl<'a> Cast<'a> {
     pub fn assume_initial(&self, out: &mut Source) -> Result<(), Halt> {
         let wiring = self.roles.wiring;
         for (&(location, _), names) in &self.constants {
-            let (record, first) = (location.record(wiring), location.first_value(wiring));
-            let fixed = record.variables.iter().filter(|variable| !variable.starts_as_any());
+            let (record, seed) = (location.record(wiring), location.seed(wiring));
+            let is_fixed =
+                |it: &&Variable| matches!(it.initial, Initial::Codes(_) | Initial::Indexed(_));
+            let fixed = record.variables.iter().filter(is_fixed);
             let fixed = fixed.flat_map(|variable| variable.cells());
-            let fixed = fixed.map(|at| (at, Value::of(&record.cells[at], first[at])));
+            let fixed = fixed.map(|at| (at, Value::of(&record.cells[at], seed[at])));
             let last_writer = (record.cells.len(), Value::None(0));
             for (at, value) in fixed.chain([last_writer]) {
                 if let Some(name) = names.get(&at).filter(|_| !self.roles.is_census(location, at)) {
                     out.line(format!("(assert {})", is(name, value)))?;
                 }
+            }
+            if needs_completion(record) {
+                self.assume_completed(location, names, out)?;
             }
         }
         for (name, census, locations) in self.censuses() {
@@ -126,6 +137,29 @@ impl<'a> Cast<'a> {
             out.line(format!("(assert (<= {least} (- {name} {count}) {most}))"))?;
         }
         Ok(())
+    }
+
+    /// Assumes `initially`, and that the variables which depend on an `any` have their values.
+    fn assume_completed(
+        &self,
+        location: Location,
+        names: &BTreeMap<usize, String>,
+        out: &mut Source,
+    ) -> Result<(), Halt> {
+        let mut reader = Reader::new(self.roles.wiring, &[], Pids::Numbers, self.roles.budget)?;
+        let completion = reader.complete(location)?;
+        let mut tests = vec![completion.guard];
+        for ((_, at), value) in completion.writes {
+            let cell = reader.before(location, at);
+            tests.push(reader.terms.equal(cell, value));
+        }
+        let name = |symbol| match symbol {
+            Symbol::Cell(_, at) => names[&at].clone(),
+            _ => unreachable!("an initial value reads only its own record"),
+        };
+        let all = reader.terms.all(&tests);
+        let listing = Listing::of(&reader.terms, &[all], &Smt(name));
+        out.line(format!("(assert {})", expression(&listing, Sort::Bool)))
     }
 
     /// Each census's name, with the cast's own nodes and links that it speaks of.
@@ -157,27 +191,35 @@ pub(super) fn declaration(
     format!("(declare-const {name} Int) (assert {})", any(cases))
 }
 
-/// The cells of an `Option` of an array are `None` together.
-fn tie_nones(
+/// Assumes that those cells of a value which have names are as in some value of its type.
+fn assume_well_formed(
     ty: &Type,
     first: usize,
     names: &BTreeMap<usize, String>,
     out: &mut Source,
 ) -> Result<(), Halt> {
+    let named: Vec<_> = names.range(first..first + ty.width()).collect();
     match *ty {
-        Type::Scalar(_) => Ok(()),
-        Type::Struct(_) | Type::Enum { .. } | Type::Queue(..) | Type::Bag(..) | Type::Set(_) => {
-            todo!()
-        }
-        Type::Array(inner, length) => (0..length.into())
-            .try_for_each(|at: usize| tie_nones(inner, first + at * inner.width(), names, out)),
+        _ if named.len() < 2 => Ok(()),
+        Type::Scalar(_) | Type::Enum { .. } | Type::Set(_) => Ok(()),
+        Type::Array(..) | Type::Struct(_) => ty.parts().try_for_each(|(part, cells)| {
+            assume_well_formed(part, first + cells.start, names, out)
+        }),
+        // The cells are `None` together.
         Type::Option(inner) => {
-            let cells = names.range(first..first + inner.width());
-            let tests: Vec<_> = cells.map(|it| is(it.1, Value::None(inner.options()))).collect();
-            if tests.len() > 1 {
-                out.line(format!("(assert {})", call("=", tests)))?;
-            }
-            tie_nones(inner, first, names, out)
+            let nones = ty.encode(&splitinv_ir::Value::Option(None)).expect("it is an option");
+            let is_none = |&(at, name): &(&usize, &String)| {
+                is(name, Value::None((nones[at - first] - none(0)) as u8))
+            };
+            out.line(format!("(assert {})", call("=", named.iter().map(is_none))))?;
+            assume_well_formed(inner, first, names, out)
         }
+        // The empty slots come last, and a bag's values ascend.
+        Type::Queue(..) | Type::Bag(..) => named.windows(2).try_for_each(|pair| {
+            let (earlier, later) = (pair[0].1, pair[1].1);
+            let most =
+                if matches!(ty, Type::Bag(..)) { format!(" {later}") } else { String::new() };
+            out.line(format!("(assert (or (< {later} 0) (<= 0 {earlier}{most})))"))
+        }),
     }
 }

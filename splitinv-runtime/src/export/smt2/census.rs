@@ -1,13 +1,14 @@
 //! What a census means. In a certificate it is a true count, which θ reads only up to its cap.
 
-use splitinv_ir::Code;
+use std::collections::BTreeMap;
 
 use super::dialect::{Smt, Sort, count, expression};
 use super::roles::Roles;
 use crate::budget::Halt;
 use crate::export::symbolic::{Bounds, Listing, Symbol, Term, Terms, Value};
 use crate::global::Location;
-use crate::split::local::{Census, Holder};
+use crate::network::initial::{Seed, accepts, distinguishable};
+use crate::split::local::{Census, Holder, Predicate};
 
 pub(super) fn speaks_of(roles: &Roles<'_>, census: &Census, location: Location) -> bool {
     match location {
@@ -26,8 +27,15 @@ pub(super) fn counts(
     values: &[Term],
     terms: &mut Terms,
 ) -> Term {
-    let (cells, mut tests) = (census.predicate.holder.record(roles.wiring.spec).cells, Vec::new());
-    for &(at, code) in &census.predicate.tests {
+    let (spec, predicate) = (roles.wiring.spec, &census.predicate);
+    // Only a link with ends differs from its mirror image.
+    let sides = [predicate, &predicate.mirrored(spec)].map(|it| passes(roles, it, values, terms));
+    terms.any(&sides)
+}
+
+fn passes(roles: &Roles<'_>, predicate: &Predicate, values: &[Term], terms: &mut Terms) -> Term {
+    let (cells, mut tests) = (predicate.holder.record(roles.wiring.spec).cells, Vec::new());
+    for &(at, code) in &predicate.tests {
         let (cell, value) = (&cells[at.index()], values[at.index()]);
         if cell.member(code).is_none() {
             tests.push(terms.is(value, Value::of(cell, code)));
@@ -54,22 +62,35 @@ pub(super) fn count_among(roles: &Roles<'_>, census: &Census, locations: &[Locat
     }))
 }
 
-/// The nodes or links that the census speaks of: each first initial value, with how many have it.
-fn cohorts(roles: &Roles<'_>, census: &Census) -> Vec<(Vec<Code>, u64)> {
-    let (wiring, holder) = (roles.wiring, census.predicate.holder);
-    match holder {
-        Holder::Link(link) => {
-            vec![(holder.record(wiring.spec).first_value(), wiring.links_of_type(link))]
-        }
+/// The nodes or links that the census speaks of: each seed, with how many have it.
+fn cohorts(roles: &Roles<'_>, census: &Census) -> Result<BTreeMap<Seed, u64>, Halt> {
+    let (wiring, mut cohorts) = (roles.wiring, BTreeMap::new());
+    match census.predicate.holder {
         Holder::Node(kind) => {
-            let cohorts = wiring.starts.cohorts().filter(|cohort| cohort.0 == kind);
-            cohorts.map(|(_, first, size)| (first.to_vec(), size.into())).collect()
+            let of_kind = wiring.starts.cohorts().filter(|cohort| cohort.0 == kind);
+            cohorts.extend(of_kind.map(|(_, seed, size)| (seed.to_vec(), size.into())));
         }
+        Holder::Link(link_type) => match wiring.starts.common_link_seed(link_type) {
+            Some(seed) => cohorts.extend([(seed.to_vec(), wiring.links_of_type(link_type))]),
+            None => {
+                for link in wiring.links().filter(|&link| wiring.link_type(link) == link_type) {
+                    roles.budget.check()?;
+                    *cohorts.entry(Location::Link(link).seed(wiring)).or_default() += 1;
+                }
+            }
+        },
     }
+    Ok(cohorts)
 }
 
 pub(super) fn population(roles: &Roles<'_>, census: &Census) -> u64 {
-    cohorts(roles, census).iter().map(|cohort| cohort.1).sum()
+    match census.predicate.holder {
+        Holder::Link(link_type) => roles.wiring.links_of_type(link_type),
+        Holder::Node(kind) => {
+            let of_kind = roles.wiring.starts.cohorts().filter(|cohort| cohort.0 == kind);
+            of_kind.map(|cohort| u64::from(cohort.2)).sum()
+        }
+    }
 }
 
 /// The least and the most that the census counts at the start, leaving out these locations.
@@ -79,17 +100,18 @@ pub(super) fn initial_rest(
     locations: &[Location],
 ) -> Result<(u64, u64), Halt> {
     let (wiring, holder) = (roles.wiring, census.predicate.holder);
-    let (mut least, mut most) = (0, 0);
-    for (mut codes, size) in cohorts(roles, census) {
-        let rest =
-            size - locations.iter().filter(|it| it.first_value(wiring) == codes).count() as u64;
-        let (mut always, mut ever) = (true, false);
+    let (record, mut least, mut most) = (holder.record(wiring.spec), 0, 0);
+    let members = distinguishable(record.cells, wiring.node_count());
+    for (seed, size) in cohorts(roles, census)? {
+        let rest = size - locations.iter().filter(|it| it.seed(wiring) == seed).count() as u64;
+        let (mut codes, mut always, mut ever) = (seed, true, false);
         loop {
             roles.budget.check()?;
-            let holds = census.predicate.holds(wiring.spec, &codes);
-            (always, ever) = (always && holds, ever || holds);
-            // A predicate does not tell members apart, so one stands for all.
-            if (ever && !always) || !holder.record(wiring.spec).next_value(&mut codes, 1) {
+            if accepts(wiring.spec, record, &mut codes) {
+                let holds = census.predicate.holds(wiring.spec, &codes);
+                (always, ever) = (always && holds, ever || holds);
+            }
+            if (ever && !always) || !record.next_value(&mut codes, members) {
                 break;
             }
         }

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use splitinv_ir::{Claim, Property, Range, Rule, advance};
+use splitinv_ir::{Property, Range, Rule, advance};
 
 use super::cast::{Cast, declaration};
 use super::dialect::{Smt, Sort, expression};
 use super::patterns::Patterns;
-use super::roles::{Roles, View};
+use super::roles::{Neighbour, Roles, View};
 use super::rules::{self, Definition};
 use super::theta;
 use crate::budget::Halt;
@@ -85,16 +85,22 @@ impl<'a> Obligations<'a> {
         self.out.line(format!("(assert {claim})\n(check-sat)\n(pop 1)"))
     }
 
-    /// Once for each role and each way in which a node and its neighbours start.
+    /// Once for each role and each way in which a node, its links and its neighbours start.
     fn initiality(&mut self) -> Result<(), Halt> {
         let (roles, starts, mut done) = (self.roles, &self.roles.wiring.starts, BTreeSet::new());
         for node in roles.representatives() {
             roles.budget.check()?;
-            let seen = roles.neighbours(node).into_iter();
-            let seen = seen.filter(|it| !roles.layout.interface(it.boundary).sees.is_empty());
-            let mut seen: Vec<_> = seen
-                .map(|it| (roles.group(node, it.boundary, it.node), starts.cohort(it.node)))
-                .collect();
+            let start = |it: &Neighbour| {
+                let is_seen = !roles.layout.interface(it.boundary).sees.is_empty();
+                let seed = |&link| starts.link_seed(roles.wiring.link_type(link), node, it.node);
+                let seeds: Vec<_> = it.links.iter().map(seed).collect();
+                (
+                    roles.group(node, it.boundary, it.node),
+                    is_seen.then(|| starts.cohort(it.node)),
+                    seeds,
+                )
+            };
+            let mut seen: Vec<_> = roles.neighbours(node).iter().map(start).collect();
             seen.sort_unstable();
             if done.insert((roles.of_node(node), starts.cohort(node), seen)) {
                 let cast = self.open("Initiality", &[node])?;
@@ -111,9 +117,7 @@ impl<'a> Obligations<'a> {
         let nodes = if tuple.is_empty() { &[NodeId(0)] } else { tuple };
         self.open(&format!("Property {}", property.name), nodes)?.assume_theta(self.out)?;
         let mut reader = Reader::new(roles.wiring, tuple, Pids::Numbers, roles.budget)?;
-        let truth = reader.satisfies(property)?;
-        let is_bad =
-            if property.claim == Claim::Sometimes { truth } else { reader.terms.not(truth) };
+        let is_bad = reader.hits(property)?;
         let listing = Listing::of(&reader.terms, &[is_bad], &Smt(|symbol| roles.name(symbol)));
         self.refute(&expression(&listing, Sort::Bool))
     }

@@ -10,7 +10,7 @@ use splitinv_ir::{Cell, PortId};
 
 use crate::budget::intern::{Id, ids};
 use crate::budget::{Budget, Halt, Lease, Limit};
-use crate::export::symbolic::{Symbol, identifier, prefix};
+use crate::export::symbolic::{Symbol, cell_name};
 use crate::global::Location;
 use crate::network::{LinkId, Neighbourhood, Wiring};
 use crate::protocol::NodeId;
@@ -182,9 +182,20 @@ impl<'a> Roles<'a> {
         let memberships = memberships.iter().map(|membership| membership.1).collect();
         let view = View { node, memberships, groups, links, symbols: Vec::new() };
         let cells = view.locations().flat_map(|location| {
-            (0..self.cells(location).len()).map(move |at| Symbol::Cell(location, at))
+            self.order(node, location).into_iter().map(move |at| Symbol::Cell(location, at))
         });
         View { symbols: [Symbol::Id(node)].into_iter().chain(cells).chain(seen).collect(), ..view }
+    }
+
+    /// The position of each cell of a location, in the order of `viewer`'s local state. That has
+    /// its own end of a link first, where the file has that of the link's first member.
+    pub fn order(&self, viewer: NodeId, location: Location) -> Vec<usize> {
+        let record = location.record(self.wiring);
+        let mut order = Vec::from_iter(0..self.cells(location).len());
+        if record.end_width > 0 && location.member(self.wiring, 0) != viewer {
+            record.swap_ends(&mut order);
+        }
+        order
     }
 
     /// With the auxiliary ones.
@@ -208,7 +219,7 @@ impl<'a> Roles<'a> {
                 format!("census{}", at - self.layout.censuses().start)
             }
             Symbol::Cell(location, at) => {
-                identifier(&prefix(location), at, self.cells(location)[at].name)
+                cell_name(self.wiring, location, at, &self.cells(location)[at])
             }
         }
     }

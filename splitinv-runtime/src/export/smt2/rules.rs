@@ -49,7 +49,8 @@ pub(super) fn define(
     for (at, rule) in roles.wiring.process(view.node).rules.iter().enumerate() {
         let mut reader = Reader::new(roles.wiring, &subjects, Pids::Symbols, roles.budget)?;
         let Some(arguments) = arguments(view, rule, &mut reader.terms) else { continue };
-        let mut firing = reader.fire(rule, arguments)?;
+        rule.parameters.iter().zip(arguments).for_each(|(it, argument)| reader.bind(it, argument));
+        let mut firing = reader.fire(rule)?;
         update_auxiliary(roles, view, &mut reader, &mut firing);
 
         out.line(format!("; rule {}", comment(rule.name)))?;

@@ -156,7 +156,8 @@ impl Theta<'_> {
     fn record(&self, location: Location, codes: &[Code]) -> Vec<String> {
         let me = self.roles.name(Symbol::Id(self.role.view.node));
         let (mut tests, mut named) = (Vec::new(), BTreeMap::<u32, String>::new());
-        for (at, (cell, &code)) in self.roles.cells(location).iter().zip(codes).enumerate() {
+        for (at, &code) in self.roles.order(self.role.view.node, location).into_iter().zip(codes) {
+            let cell = &self.roles.cells(location)[at];
             let name = self.roles.name(Symbol::Cell(location, at));
             let is_capped =
                 self.roles.is_census(location, at) && i64::from(code) == cell.scalar.high();

@@ -1,9 +1,10 @@
 //! The text of a file under the budget, and users' names made safe to stand in it.
 
-use splitinv_ir::{Scalar, Spec};
+use splitinv_ir::{Cell, Record};
 
 use crate::budget::{Budget, Halt, Lease, Limit};
 use crate::global::Location;
+use crate::network::Wiring;
 
 const MOST_BYTES: usize = 64 << 20;
 
@@ -12,18 +13,29 @@ const LONGEST_NAME: usize = 48;
 
 pub(crate) struct Source {
     text: String,
+    most: usize,
     budget: Budget,
     lease: Lease,
 }
 
 impl Source {
     pub fn new(budget: &Budget) -> Result<Self, Halt> {
-        Ok(Self { text: String::new(), budget: budget.clone(), lease: budget.lease(0)? })
+        Ok(Self {
+            text: String::new(),
+            most: MOST_BYTES,
+            budget: budget.clone(),
+            lease: budget.lease(0)?,
+        })
+    }
+
+    /// Leaves the length to the budget alone.
+    pub fn unbounded(self) -> Self {
+        Self { most: usize::MAX, ..self }
     }
 
     pub fn line(&mut self, line: impl AsRef<str>) -> Result<(), Halt> {
         let length = self.text.len() + line.as_ref().len() + 1;
-        if length > MOST_BYTES {
+        if length > self.most {
             return Err(Limit::FileSize.into());
         }
         if length > self.text.capacity() {
@@ -64,26 +76,20 @@ pub(crate) fn identifier(prefix: &str, position: usize, name: &str) -> String {
     }
 }
 
-/// How the identifiers of a location's cells begin.
-pub(crate) fn prefix(location: Location) -> String {
-    match location {
+/// The identifier of the cell at a position of a location.
+pub(crate) fn cell_name(wiring: &Wiring, location: Location, at: usize, cell: &Cell) -> String {
+    let prefix = match location {
         Location::Shared => "shared".to_owned(),
         Location::Node(node) => format!("node{node}"),
         Location::Link(link) => format!("link{link}"),
+    };
+    match is_hidden(location.record(wiring), at) {
+        true => format!("{prefix}fixed{at}"),
+        false => identifier(&prefix, at, cell.name),
     }
 }
 
-/// For each enum that is stored, a line for a comment that gives its variants' numbers.
-pub(crate) fn legend(spec: &Spec) -> Vec<String> {
-    let processes = spec.kinds.iter().map(|kind| &kind.record);
-    let records = [&spec.shared].into_iter().chain(spec.links).chain(processes);
-    let mut lines = Vec::new();
-    for variable in records.flat_map(|it| it.variables.iter().map(|v| it.cells[v.first.index()])) {
-        let Scalar::Enum { name, variants } = variable.scalar else { continue };
-        let numbered: Vec<_> = (0..).zip(variants).map(|(at, it)| format!("{it} = {at}")).collect();
-        lines.push(comment(&format!("{name}: {}", numbered.join(", "))));
-    }
-    lines.sort_unstable();
-    lines.dedup();
-    lines
+/// Whether the cell is one that the compiler added, to hold something of `index`.
+pub(crate) fn is_hidden(record: &Record, at: usize) -> bool {
+    record.variables.iter().any(|variable| variable.hidden && variable.cells().contains(&at))
 }

@@ -27,11 +27,11 @@ pub(crate) enum Symbol {
 }
 
 /// A constant. A `Pid` is a node's number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Value {
-    Int(i128),
     /// With this many more `Option`s inside.
     None(u8),
+    Int(i128),
 }
 
 impl Value {
@@ -222,7 +222,17 @@ impl Terms {
         self.equal(term, value)
     }
 
+    /// A `None` is less than every number, and than a `None` with more `Option`s inside.
     pub fn less(&mut self, left: Term, right: Term) -> Term {
+        if let (Some(left), Some(right)) = (self.value(left), self.value(right)) {
+            return self.int((left < right).into());
+        } else if self.bounds(left).may_be_none || self.bounds(right).may_be_none {
+            return self.logical(Operator::Lt, vec![left, right]);
+        }
+        self.less_as_numbers(left, right)
+    }
+
+    fn less_as_numbers(&mut self, left: Term, right: Term) -> Term {
         match (self.bounds(left), self.bounds(right)) {
             (a, b) if a.high < b.low => Term::TRUE,
             (a, b) if a.low >= b.high => Term::FALSE,
@@ -233,7 +243,7 @@ impl Terms {
     /// Whether a number lies outside `low..=high`.
     pub fn outside(&mut self, term: Term, low: i64, high: i64) -> Term {
         let (low, high) = (self.int(low), self.int(high));
-        let sides = [self.less(term, low), self.less(high, term)];
+        let sides = [self.less_as_numbers(term, low), self.less_as_numbers(high, term)];
         self.any(&sides)
     }
 

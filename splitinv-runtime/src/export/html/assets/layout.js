@@ -156,6 +156,10 @@ function regularLayout({ shape, nodes, links }) {
     case 'star':
       if (numbers[0] !== 0 || nodes.length < 3) return snake(squeeze(numbers, 0));
       return [{ x: 0, y: 0 }, ...around(nodes.length - 1)];
+    case 'bipartite': {
+      const rows = [numbers.filter((it) => it < shape.width), numbers.filter((it) => it >= shape.width)];
+      return rows.flatMap((row, y) => row.map((_, at) => ({ x: at - (row.length - 1) / 2, y: y * Math.max(1.5, nodes.length / 4) })));
+    }
     case 'tree':
       return tree(nodes.length, links.filter((link) => !link.isBox).map((link) => link.members));
     case 'mesh':

@@ -5,22 +5,30 @@ const traceId = (at) => `run-${at + 1}`;
 
 function header(facts) {
   return html('header', {},
-    html('h1', {}, badge(facts.verdict), ' ', html('span', {}, facts.protocol, html('span', { class: 'faint' }, ' on '), clip(facts.network, 200))),
-    html('p', { class: 'faint' }, prose(facts.about), ` (${facts.size})`));
+    html('h1', {}, facts.verdict && [badge(facts.verdict), ' '], html('span', {}, facts.protocol, html('span', { class: 'faint' }, ' on '), clip(facts.network, 200), facts.isBounded && ` (${facts.size})`)),
+    html('p', { class: 'faint' }, prose(facts.about), !facts.isBounded && ` (${facts.size})`));
 }
 
-function verdicts({ properties, traces, warnings }) {
-  const row = ({ name, claim, verdict, method, explanation }) => {
+function verdicts({ properties, traces, warnings, summary = [] }) {
+  const row = ({ name, claim, verdict, method, explanation, isVacuous }) => {
     const trace = traces.findIndex((it) => it.property === name);
     return html('li', {},
       badge(verdict),
       html('span', {}, html('code', {}, name), ' ', html('span', { class: 'faint' }, claim)),
-      html('span', {}, trace < 0 ? prose(explanation) : html('a', { href: `#${traceId(trace)}` }, explanation)),
+      html('span', { class: isVacuous && 'unknown' }, trace < 0 ? prose(explanation) : html('a', { href: `#${traceId(trace)}` }, prose(explanation))),
       html('span', { class: 'faint' }, method && `method: ${method}`));
   };
   return html('section', { 'aria-label': 'Verdicts' },
-    html('ul', { class: 'panel verdicts' }, properties.map(row)),
+    properties.length > 0 && html('ul', { class: 'panel verdicts' }, properties.map(row)),
+    summary.length > 0 && html('ul', { class: 'panel notes' }, summary.map((it) => html('li', {}, prose(it)))),
     warnings.map((warning) => html('p', { class: 'warning' }, html('b', {}, 'Warning: '), prose(warning))));
+}
+
+/** How often a simulation fired each rule. */
+function firings({ firings: rules = [] }) {
+  const row = ([rule, count]) => html('tr', { class: !count && 'unknown' }, html('td', {}, rule), html('td', {}, count ? grouped(count) : 'never'));
+  return rules.length > 0 && html('section', { id: 'rules' },
+    html('h2', {}, 'Rules'), html('div', { class: 'panel' }, table('Rules', ['rule', 'fired'], rules.map(row))));
 }
 
 function className({ process, first, population, neighbours }) {
@@ -82,10 +90,10 @@ function listen(steppers) {
 function main() {
   const facts = JSON.parse(document.getElementById('facts').textContent);
   const steppers = facts.traces.map((trace, at) => stepper(trace, traceId(at)));
-  const { sections, start } = structure(facts);
-  document.title = `${facts.verdict}: ${facts.protocol} on ${clip(facts.network, 80)}`;
+  const { sections, start } = facts.structure ? structure(facts) : { sections: firings(facts) };
+  document.title = `${facts.verdict ?? 'A run'}: ${facts.protocol} on ${clip(facts.network, 80)}`;
   document.body.append(html('main', {}, header(facts), verdicts(facts), steppers.map((it) => it.section), sections));
-  start();
+  start?.();
   listen(steppers);
 }
 

@@ -1,6 +1,8 @@
 // A run to step through. Position 0 is the first state, and position n the state after step n.
 
 const MOST_LINES = 5;
+/** The table does not repeat a longer value beside its successor. */
+const LONGEST_OLD = 24;
 
 /** The values of each place (the nodes, the links and then `shared`) at a position. */
 function valuesAt(trace, position) {
@@ -66,7 +68,7 @@ function variableRows(trace, values, before) {
     return html('tr', { class: old !== value && 'changed' },
       html('th', { scope: 'row' }, placeName(trace, at)),
       html('td', {}, name),
-      html('td', {}, old !== value && [html('del', {}, old), ' → '], value));
+      html('td', {}, old !== value && old.length <= LONGEST_OLD && [html('del', {}, old), ' → '], value));
   }));
 }
 
@@ -78,23 +80,49 @@ function narrate(trace, position) {
   const changes = step?.changes.map(([name, from, to]) => `${name}: ${from} → ${to}`) ?? [];
   if (step?.unlisted) changes.push(`and ${grouped(step.unlisted)} more`);
   const start = trace.skipped ? `The state after ${counted(trace.skipped, 'step')}` : 'The initial state';
-  const ending = [html('code', {}, trace.property), ` is ${trace.isWitness ? 'reached' : 'broken'}`, trace.where !== 'no node' && ` at ${trace.where}`];
+  const effect = step
+    ? (step.fault ? ['fault: ', prose(step.fault)] : changes.join(', ') || 'nothing changes')
+    : !trace.skipped && trace.choices.join(', ');
   return [
     html('div', { class: 'action' }, step ? action(step) : start),
-    step && html('div', { class: 'effect' }, step.fault ? ['fault: ', prose(step.fault)] : changes.join(', ') || 'nothing changes'),
-    position === trace.steps.length && html('div', { class: trace.isWitness ? 'holds' : 'fails' }, ending),
+    effect && html('div', { class: 'effect' }, effect),
+    position === trace.steps.length && trace.property && html('div', { class: trace.isWitness ? 'holds' : 'fails' }, ending(trace)),
   ];
+}
+
+function ending({ property, isWitness, where, loopStart, steps, skipped }) {
+  const verdict = [html('code', {}, property), ` is ${isWitness ? 'reached' : 'broken'}`, where !== 'no node' && ` at ${where}`];
+  if (loopStart == null) return verdict;
+  return [verdict, loopStart === steps.length ? ', as the run stands still for ever' : `, as the run goes back to step ${grouped(skipped + loopStart + 1)} for ever`];
+}
+
+/** The list's items, and for each position the item that stands for it. Repeats share one. */
+function stepItems(trace, go) {
+  const [items, itemAt, folds] = [[], [], new Map(trace.folds.map((fold) => [fold.first, fold]))];
+  while (itemAt.length <= trace.steps.length) {
+    const at = itemAt.length;
+    const [fold, step, isInLoop] = [folds.get(at), trace.steps[at - 1], trace.loopStart != null && at > trace.loopStart];
+    if (isInLoop && at === trace.loopStart + 1) items.push(html('li', { class: 'loop divider' }, 'Then this loop repeats for ever:'));
+    items.push(html('li', { class: isInLoop && 'loop', onclick: () => go(at) },
+      html('span', { class: 'faint' }, fold ? '…' : trace.skipped + at),
+      html('span', { class: fold && 'faint' }, fold ? prose(fold.text) : step ? action(step) : 'start')));
+    while (itemAt.length <= (fold?.last ?? at)) itemAt.push(items.at(-1));
+  }
+  if (trace.loopStart === trace.steps.length) items.push(html('li', { class: 'loop divider' }, 'Then the run stands still for ever.'));
+  return { items, itemAt };
 }
 
 /** The section for one run, and a function that handles a key and says whether it did. */
 function stepper(trace, id) {
   const last = trace.steps.length;
+  // A loop goes round again.
+  const afterLast = Math.min(last, Math.max(0, (trace.loopStart ?? last) + 1));
   let position = 0;
   const picture = drawRun(trace);
   const moves = [
     { key: 'Home', label: 'First', sign: '«', target: () => 0 },
     { key: 'ArrowLeft', label: 'Back', sign: '‹', target: () => Math.max(0, position - 1) },
-    { key: 'ArrowRight', label: 'Next', sign: '›', target: () => Math.min(last, position + 1) },
+    { key: 'ArrowRight', label: 'Next', sign: '›', target: () => (position < last ? position + 1 : afterLast) },
     { key: 'End', label: 'Last', sign: '»', target: () => last },
   ];
   const buttons = moves.map(({ key, label, sign, target }, at) => {
@@ -104,15 +132,14 @@ function stepper(trace, id) {
   const slider = html('input', { type: 'range', min: 0, max: last, 'aria-label': 'Step', oninput: () => go(slider.valueAsNumber) });
   const counter = html('span', { class: 'counter' });
   const story = html('div', { class: 'story', 'aria-live': 'polite' });
-  const items = [null, ...trace.steps].map((step, at) => html('li', { onclick: () => go(at) },
-    html('span', { class: 'faint' }, trace.skipped + at), html('span', {}, step ? action(step) : 'start')));
+  const { items, itemAt } = stepItems(trace, go);
   const list = html('ol', { class: 'steps', tabindex: 0, 'aria-label': 'Steps' }, items);
   const variables = table('Variables', ['of', 'variable', 'value'], []);
 
   function go(target) {
-    items[position].removeAttribute('aria-current');
+    itemAt[position].removeAttribute('aria-current');
     position = target;
-    items[position].setAttribute('aria-current', 'step');
+    itemAt[position].setAttribute('aria-current', 'step');
     const [values, before] = [valuesAt(trace, position), valuesAt(trace, Math.max(0, position - 1))];
     const marks = { mover: trace.steps[position - 1]?.place, subjects: position === last ? trace.subjects : [] };
     picture.show(values, (at, variable) => values[at][variable] !== before[at][variable], marks);
@@ -122,20 +149,21 @@ function stepper(trace, id) {
     slider.value = position;
     // A button that is truly disabled would drop the keyboard's focus.
     buttons.forEach((button, at) => button.setAttribute('aria-disabled', moves[at].target() === position));
-    reveal(list, items[position]);
+    reveal(list, itemAt[position]);
     const changed = variables.querySelector('.changed');
     if (changed) reveal(variables, changed);
   }
 
   const section = html('section', { class: 'trace', id, tabindex: -1, 'aria-labelledby': `${id}-title` },
-    html('h2', { id: `${id}-title` }, `A run that ${trace.isWitness ? 'reaches' : 'breaks'} `, html('code', {}, trace.property), ` on ${clip(trace.network, 80)}`),
+    html('h2', { id: `${id}-title` }, 'A run', trace.property && [` that ${trace.isWitness ? 'reaches' : 'breaks'} `, html('code', {}, trace.property)], ` on ${clip(trace.network, 80)}`),
     note(trace.caveats.join(' ')),
     html('div', { class: 'panel split' },
       html('div', { class: 'stage' },
         html('div', { class: 'controls' }, buttons, slider, counter), story, picture.canvas),
       html('div', { class: 'side' },
         html('h3', {}, 'Steps', html('span', { class: 'keys' }, ['←', '→', 'Home', 'End'].map((key) => html('kbd', {}, key)))),
-        list, html('h3', {}, 'Variables'), variables)));
+        list, html('h3', {}, 'Variables'), variables)),
+    trace.notes.length > 0 && html('ul', { class: 'panel notes', 'aria-label': 'Explanation' }, trace.notes.map((it) => html('li', {}, prose(it)))));
   go(0);
 
   const press = ({ key, target }) => {

@@ -1,15 +1,19 @@
 //! A run in the Informal Trace Format, which Apalache's ADR-015 defines.
 
+mod value;
+
 use serde_json::{Map, Value, json};
-use splitinv_ir::{Range, Scalar, Type, none};
+use splitinv_ir::{End, Range, Variable};
 
 use super::region::{Region, Room};
-use super::{Export, ExportError};
+use super::symbolic::Source;
+use super::{Account, Export, ExportError};
+use crate::budget::Budget;
 use crate::check::{Conclusion, Context, Findings, Means, Target, Verdict};
-use crate::global::{Choice, Location, Run, RunStep, World};
+use crate::global::{Choice, Location, Path, Run, RunStep, World};
 use crate::network::Wiring;
-use crate::protocol::NodeId;
-use crate::report::{counted, grouped};
+use crate::report::{Explanation, counted, grouped};
+use value::{argument, field, integer, option, value};
 
 /// A larger network is cut down to the part that the run touches.
 const WHOLE: Room = Room { nodes: 200, links: 600 };
@@ -21,17 +25,24 @@ const PICKS: &str = "mbt::nondetPicks";
 
 pub(super) fn trace(target: &Target, context: &Context) -> Result<Export, ExportError> {
     let findings = target.check(Means::Any, context);
-    let mut warnings = findings.warning_texts();
     let run = *findings.runs().first().ok_or_else(|| no_trace(&findings))?;
-    let (wiring, region) = (&run.initial.wiring, region(run)?);
-    let is_witness = findings.is_sometimes(run.goal);
-    let mut description = format!(
-        "A run that {} `{}` on {}, at {}.",
-        if is_witness { "reaches" } else { "breaks" },
-        run.goal.name(wiring.spec),
-        wiring.title,
-        wiring.list(&run.subjects)
-    );
+    let family = format!("It is a member of {}, of {}.", target.title(), target.size());
+    let summary = Vec::from_iter(target.wiring().is_none().then_some(family));
+    let account = Account { summary, warnings: findings.warning_texts(), ..Account::default() };
+    // The search may have used up the time, and a run that it found is not thrown away for that.
+    let mut budget = context.budget.clone();
+    budget.restart_clock();
+    of_run(&Explanation::of(run), &account, &budget)
+}
+
+pub(super) fn of_run(
+    explanation: &Explanation<'_>,
+    account: &Account,
+    budget: &Budget,
+) -> Result<Export, ExportError> {
+    let (path, region) = (explanation.path, region(explanation)?);
+    let (wiring, mut warnings) = (&path.initial.wiring, account.warnings.clone());
+    let mut description = format!("{}.", explanation.title());
     if !region.is_whole(wiring) {
         let part = format!(
             "the trace shows {} and {} near the run; the rest keep their initial values",
@@ -41,33 +52,53 @@ pub(super) fn trace(target: &Target, context: &Context) -> Result<Export, Export
         description += &format!(" As the network is large, {part}.");
         warnings.push(part);
     }
-    // Readers take only strings in `#meta`, beside the keys that the format names.
-    let meta = json!({
+    let mut world = path.initial.clone();
+    let names = variables(&world, &region).into_iter().map(|variable| variable.0);
+    let names: Value = names.chain([ACTION, PICKS].map(String::from)).collect();
+    let mut out = Source::new(budget)?.unbounded();
+    out.line(format!(
+        "{{\n\"#meta\": {},\n\"vars\": {names},",
+        meta(explanation, description, account)
+    ))?;
+    if let Some(start) = explanation.loop_start() {
+        out.line(format!("\"loop\": {start},"))?;
+    }
+    out.line("\"states\": [")?;
+    for (index, step) in [None].into_iter().chain(path.steps.iter().map(Some)).enumerate() {
+        step.into_iter().for_each(|step| world.redo(step));
+        let mut state = Map::from_iter([("#meta".to_owned(), step_meta(path, index, step))]);
+        state.extend(variables(&world, &region));
+        state.insert(ACTION.to_owned(), step.map_or("init", |step| path.rule(step).name).into());
+        state.insert(PICKS.to_owned(), picks(path, step));
+        let comma = if index < path.steps.len() { "," } else { "" };
+        out.line(format!("{}{comma}", Value::Object(state)))?;
+    }
+    out.line("]\n}")?;
+    Ok(Export { text: out.finish(), warnings })
+}
+
+/// Readers take only strings in `#meta`, beside the keys that the format names.
+fn meta(explanation: &Explanation<'_>, description: String, account: &Account) -> Value {
+    let wiring = &explanation.path.initial.wiring;
+    let is_violation = explanation.run.is_some() && !explanation.is_witness();
+    let mut meta = json!({
         "format": "ITF",
         "format-description": "https://apalache-mc.org/docs/adr/015adr-trace.html",
         "source": wiring.spec.name,
-        "description": description,
-        "status": if is_witness { "ok" } else { "violation" },
-        "property": run.goal.name(wiring.spec),
+        "description": ([&[description], &account.summary[..]].concat().join(" ")),
+        "status": if is_violation { "violation" } else { "ok" },
         "network": wiring.title,
     });
-
-    let mut world = run.initial.clone();
-    let names = variables(&world, &region).into_iter().map(|variable| variable.0);
-    let names: Value = names.chain([ACTION, PICKS].map(String::from)).collect();
-    let mut text = format!("{{\n\"#meta\": {meta},\n\"vars\": {names},\n\"states\": [");
-    for (index, step) in [None].into_iter().chain(run.steps.iter().map(Some)).enumerate() {
-        context.budget.check()?;
-        for change in step.iter().flat_map(|step| &step.changes) {
-            world.set(change.location, change.after.clone());
-        }
-        let mut state = Map::from_iter([("#meta".to_owned(), step_meta(run, index, step))]);
-        state.extend(variables(&world, &region));
-        state.insert(ACTION.to_owned(), step.map_or("init", |step| run.rule(step).name).into());
-        state.insert(PICKS.to_owned(), picks(run, step));
-        text += &format!("{}\n{}", if index == 0 { "" } else { "," }, Value::Object(state));
+    let property = Vec::from_iter(explanation.run.map(|run| run.goal.name(wiring.spec).to_owned()));
+    let more = [
+        ("property", &property),
+        ("explanation", &explanation.reasons()),
+        ("warnings", &account.warnings),
+    ];
+    for (key, lines) in more.into_iter().filter(|(_, lines)| !lines.is_empty()) {
+        meta[key] = lines.join("\n").into();
     }
-    Ok(Export { text: text + "\n]\n}\n", warnings })
+    meta
 }
 
 impl Findings {
@@ -91,8 +122,9 @@ fn no_trace(findings: &Findings) -> ExportError {
     let (name, why) = (goal.name(findings.spec()), findings.explain(*goal, conclusion));
     match verdict {
         Verdict::Holds => ExportError::request(format!(
-            "there is no trace, as every invariant holds on {}; add a `sometimes` to get a run that reaches it",
-            findings.target.title()
+            "there is no trace, as every invariant holds on {} ({}); add a `sometimes` to get a run that reaches it, or use `simulate`",
+            findings.target.title(),
+            findings.target.size()
         )),
         Verdict::Fails => {
             ExportError::because(verdict, format!("there is no trace, as `{name}` is {why}"))
@@ -105,7 +137,8 @@ fn no_trace(findings: &Findings) -> ExportError {
 }
 
 /// Everything outside it has its first initial value throughout.
-fn region(run: &Run) -> Result<Region, ExportError> {
+fn region(explanation: &Explanation<'_>) -> Result<Region, ExportError> {
+    let run = explanation.path;
     let (wiring, states) = (&run.initial.wiring, run.steps.len() + 1);
     let records = |region: &Region| states * (1 + region.nodes.len() + region.links.len());
     let whole = WHOLE.holds(wiring).then(|| Region::whole(wiring));
@@ -114,7 +147,7 @@ fn region(run: &Run) -> Result<Region, ExportError> {
     }
     // A region that fills this room is refused below, so none is ever cut short.
     let room = Room { nodes: MOST_RECORDS, links: MOST_RECORDS };
-    let mut region = Region::touched(run, room);
+    let mut region = Region::touched(explanation, room);
     for location in run.initial.locations() {
         if run.initial.get(location) != location.first_value(wiring) {
             region.include(wiring, location, room);
@@ -135,14 +168,14 @@ fn region(run: &Run) -> Result<Region, ExportError> {
 /// `shared`, and a map for each kind of process and each type of link.
 fn variables(world: &World, region: &Region) -> Map<String, Value> {
     let (wiring, mut variables) = (&world.wiring, Map::new());
-    let nodes = region.nodes.iter().map(|&node| (i64::from(node.0), Location::Node(node)));
-    let links = region.links.iter().map(|&link| (link.0 as i64, Location::Link(link)));
+    let nodes = region.nodes.iter().map(|&node| (u64::from(node.0), Location::Node(node)));
+    let links = region.links.iter().map(|&link| (link.0, Location::Link(link)));
     for (number, location) in nodes.chain(links) {
         let map = variables.entry(location.record(wiring).name).or_insert(json!({ "#map": [] }));
         let entries = map["#map"].as_array_mut().expect("a map starts as an empty list");
         entries.push(json!([integer(number), record(world, location)]));
     }
-    if !wiring.spec.shared.variables.is_empty() {
+    if wiring.spec.shared.visible().next().is_some() {
         let name = if variables.contains_key("shared") { "splitinv::shared" } else { "shared" };
         variables.insert(name.to_owned(), record(world, Location::Shared));
     }
@@ -153,9 +186,17 @@ fn record(world: &World, location: Location) -> Value {
     let (wiring, codes) = (&*world.wiring, world.get(location));
     let (record, mut fields) =
         (location.record(wiring), Map::from_iter(identity(wiring, location)));
-    for variable in record.variables {
-        let cells: Vec<_> = variable.cells().map(|at| record.cells[at].value(codes[at])).collect();
-        let value = value(variable.ty, &cells, &|member| location.member(wiring, member));
+    let of = |variable: &Variable| {
+        value(&variable.ty, &record.value(variable, &codes), &|at| location.member(wiring, at))
+    };
+    let mut far_ends = record.visible().filter(|variable| variable.end == Some(End::Far));
+    for variable in record.visible().filter(|variable| variable.end != Some(End::Far)) {
+        // An `end var` is a map from each of the link's two nodes to the value at its end.
+        let entry = |at, end| json!([integer(location.member(wiring, at).0), of(end)]);
+        let value = match variable.end.and_then(|_| far_ends.next()) {
+            Some(far) => json!({ "#map": [entry(0, variable), entry(1, far)] }),
+            None => of(variable),
+        };
         fields.insert(field(variable.name), value);
     }
     Value::Object(fields)
@@ -167,50 +208,13 @@ fn identity(wiring: &Wiring, location: Location) -> Option<(String, Value)> {
         Location::Shared => None,
         Location::Node(node) => Some(("splitinv::name".to_owned(), wiring.name(node).into())),
         Location::Link(link) => {
-            let members = wiring.members(link).iter().map(|it| integer(it.0.0.into())).collect();
+            let members = wiring.members(link).iter().map(|it| integer(it.0.0)).collect();
             Some(("splitinv::members".to_owned(), members))
         }
     }
 }
 
-/// Quint reads any record that has a `tag` as a variant.
-fn field(name: &str) -> String {
-    if name == "tag" { "r#tag" } else { name }.to_owned()
-}
-
-fn value(ty: Type, cells: &[i64], member: &dyn Fn(u32) -> NodeId) -> Value {
-    match ty {
-        Type::Scalar(Scalar::Bool) => (cells[0] != 0).into(),
-        Type::Scalar(Scalar::Enum { variants, .. }) => variants[cells[0] as usize].into(),
-        Type::Scalar(Scalar::Int { .. }) => integer(cells[0]),
-        Type::Scalar(Scalar::Pid) => integer(member(cells[0] as u32).0.into()),
-        Type::Scalar(Scalar::Rank { .. })
-        | Type::Struct(_)
-        | Type::Enum { .. }
-        | Type::Queue(..)
-        | Type::Bag(..)
-        | Type::Set(_) => todo!(),
-        Type::Option(inner) => {
-            option((cells[0] != none(inner.options())).then(|| value(*inner, cells, member)))
-        }
-        Type::Array(inner, _) => {
-            cells.chunks(inner.width()).map(|part| value(*inner, part, member)).collect()
-        }
-    }
-}
-
-fn integer(number: i64) -> Value {
-    json!({ "#bigint": number.to_string() })
-}
-
-fn option(value: Option<Value>) -> Value {
-    match value {
-        Some(value) => json!({ "tag": "Some", "value": value }),
-        None => json!({ "tag": "None", "value": { "#tup": [] } }),
-    }
-}
-
-fn step_meta(run: &Run, index: usize, step: Option<&RunStep>) -> Value {
+fn step_meta(run: &Path, index: usize, step: Option<&RunStep>) -> Value {
     let mut meta = json!({ "index": index });
     if let Some(step) = step {
         meta["node"] = run.initial.wiring.name(step.made.node).into();
@@ -221,7 +225,7 @@ fn step_meta(run: &Run, index: usize, step: Option<&RunStep>) -> Value {
     meta
 }
 
-impl Run {
+impl Path {
     /// Such as `f = forks[1], n = 2`.
     pub(super) fn argument_list(&self, step: &RunStep) -> String {
         let arguments = self.arguments(step).into_iter();
@@ -230,30 +234,20 @@ impl Run {
 }
 
 /// As in Quint, every state has every pick: `me`, and each parameter of each rule.
-fn picks(run: &Run, step: Option<&RunStep>) -> Value {
+fn picks(run: &Path, step: Option<&RunStep>) -> Value {
     let rules = run.initial.wiring.spec.kinds.iter().flat_map(|kind| kind.rules);
     let names = rules.flat_map(|rule| rule.parameters).map(|parameter| parameter.name);
     let mut picks: Map<_, _> =
         ["me"].into_iter().chain(names).map(|name| (field(name), option(None))).collect();
     if let Some(step) = step {
-        picks["me"] = option(Some(integer(step.made.node.0.into())));
+        picks["me"] = option(Some(integer(step.made.node.0)));
         for (parameter, &choice) in run.rule(step).parameters.iter().zip(&step.made.choices) {
             picks[&field(parameter.name)] = option(Some(match (&parameter.range, choice) {
-                (Range::Values(cell, _), Choice::Value(chosen)) => {
-                    argument(cell.scalar, cell.nones, chosen)
-                }
-                (_, Choice::Link(link)) => integer(link.0 as i64),
+                (Range::Values(cell, _), Choice::Value(chosen)) => argument(cell, chosen),
+                (_, Choice::Link(link)) => integer(link.0),
                 _ => unreachable!("replay checks each choice"),
             }));
         }
     }
     Value::Object(picks)
-}
-
-/// A scalar that is no `Pid`, under this many `Option`s.
-fn argument(scalar: Scalar, options: u8, chosen: i64) -> Value {
-    match options.checked_sub(1) {
-        Some(inner) => option((chosen != none(inner)).then(|| argument(scalar, inner, chosen))),
-        None => value(Type::Scalar(scalar), &[chosen], &NodeId),
-    }
 }

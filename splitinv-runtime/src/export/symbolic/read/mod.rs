@@ -3,6 +3,8 @@
 //! Both sides of a branch are read and then merged. A fault does not end the reading: its
 //! condition is noted, and what is computed after it goes unused.
 
+mod places;
+
 use std::collections::BTreeMap;
 
 use splitinv_ir::*;
@@ -14,11 +16,15 @@ use crate::network::{LinkId, Wiring};
 use crate::protocol::NodeId;
 
 const MOST_TERMS: usize = 1 << 21;
+/// A long loop over constants makes no terms.
+const MOST_STEPS: u64 = 1 << 27;
 const BYTES_PER_TERM: u64 = 400;
 
 /// How `me`, `peer` and a property's nodes are read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pids {
+    /// As numbers. What is known of a node's `index` is a constant too.
+    Constants,
     Numbers,
     /// As [`Symbol::Id`], so that the terms serve other nodes too.
     Symbols,
@@ -49,7 +55,9 @@ pub(crate) struct Reader<'a> {
     budget: &'a Budget,
     lease: Lease,
     pids: Pids,
-    subjects: &'a [NodeId],
+    /// What [`Owner::Shared`] stands for: `shared`, or the record whose initial value is in hand.
+    shared: Location,
+    subjects: Vec<NodeId>,
     binders: BTreeMap<Binder, Cases<LinkId>>,
     locals: BTreeMap<Local, Term>,
     writes: BTreeMap<(Location, usize), Term>,
@@ -61,7 +69,7 @@ pub(crate) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(
         wiring: &'a Wiring,
-        subjects: &'a [NodeId],
+        subjects: &[NodeId],
         pids: Pids,
         budget: &'a Budget,
     ) -> Result<Self, Halt> {
@@ -73,7 +81,8 @@ impl<'a> Reader<'a> {
             budget,
             lease,
             pids,
-            subjects,
+            shared: Location::Shared,
+            subjects: subjects.to_vec(),
             binders,
             locals,
             writes,
@@ -82,41 +91,71 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The first subject fires a rule.
-    pub fn fire(&mut self, rule: &Rule, arguments: Vec<Argument>) -> Result<Firing, Halt> {
-        for (parameter, argument) in rule.parameters.iter().zip(arguments) {
-            match (&parameter.range, argument) {
-                (Range::Links(_, binder), Argument::Link(link)) => {
-                    self.binders.insert(*binder, link);
-                }
-                (Range::Values(_, local), Argument::Value(value)) => {
-                    self.locals.insert(*local, value);
-                }
-                _ => unreachable!("arguments are made from the rule's parameters"),
+    /// Goes on with the same terms, at another node.
+    pub fn move_to(&mut self, node: NodeId) {
+        self.subjects = vec![node];
+        self.locals.clear();
+    }
+
+    pub fn bind(&mut self, parameter: &Parameter, argument: Argument) {
+        match (&parameter.range, argument) {
+            (Range::Links(_, binder), Argument::Link(link)) => {
+                _ = self.binders.insert(*binder, link)
             }
+            (Range::Values(_, local), Argument::Value(value)) => {
+                _ = self.locals.insert(*local, value)
+            }
+            _ => unreachable!("arguments are made from the rule's parameters"),
         }
+    }
+
+    /// The first subject fires a rule, whose parameters are bound.
+    pub fn fire(&mut self, rule: &Rule) -> Result<Firing, Halt> {
         let (guard, guard_faults) = self.apart(|reader| reader.test(&rule.guard))?;
-        let ((), body_faults) = self.apart(|reader| reader.run(rule.body))?;
+        let body = if guard == Term::FALSE { &[] } else { rule.body };
+        let ((), body_faults) = self.apart(|reader| reader.run(body))?;
         Ok(Firing { guard, guard_faults, body_faults, writes: std::mem::take(&mut self.writes) })
     }
 
-    /// Whether the property's expression is true of the subjects. One that faults is false.
-    pub fn satisfies(&mut self, property: &Property) -> Result<Term, Halt> {
-        let (truth, faults) = self.apart(|reader| reader.test(&property.expr))?;
+    /// The value of an expression, where it does not fault.
+    pub fn value(&mut self, expr: &Expr) -> Result<Term, Halt> {
+        Ok(self.apart(|reader| reader.eval(expr))?.0)
+    }
+
+    /// Whether the expression is true of the subjects. One that faults is false.
+    pub fn satisfies(&mut self, expr: &Expr) -> Result<Term, Halt> {
+        let (truth, faults) = self.apart(|reader| reader.test(expr))?;
         let is_defined = self.terms.not(faults);
         Ok(self.terms.all(&[is_defined, truth]))
     }
 
-    /// One of a record's own cells, before the step.
-    pub fn before(&mut self, location: Location, at: usize) -> Term {
-        let bounds = Bounds::of(&location.record(self.wiring).cells[at], self.wiring.node_count());
-        self.terms.symbol(Symbol::Cell(location, at), bounds)
+    /// Whether the subjects show the property's bad case: an invariant false, a `sometimes` true.
+    pub fn hits(&mut self, property: &Property) -> Result<Term, Halt> {
+        assert!(!property.claim.is_liveness(), "no one state decides `{}`", property.name);
+        let truth = self.satisfies(&property.expr)?;
+        Ok(if property.claim == Claim::Sometimes { truth } else { self.terms.not(truth) })
+    }
+
+    /// Works out the initial values that depend on a record's `any` variables, as if by a rule
+    /// whose guard is `initially`. No network is built on which that can fault.
+    pub fn complete(&mut self, location: Location) -> Result<Firing, Halt> {
+        let record = location.record(self.wiring);
+        self.shared = location;
+        for variable in record.variables {
+            if let Initial::Derived(body) = variable.initial {
+                self.apart(|reader| reader.run(body))?;
+            }
+        }
+        let guard = record.initially.map_or(Ok(Term::TRUE), |it| self.satisfies(&it.expr))?;
+        self.shared = Location::Shared;
+        let writes = std::mem::take(&mut self.writes);
+        Ok(Firing { guard, guard_faults: Term::FALSE, body_faults: Term::FALSE, writes })
     }
 
     pub fn pid(&mut self, node: NodeId) -> Term {
         let last = i128::from(self.wiring.node_count()) - 1;
         match self.pids {
-            Pids::Numbers => self.terms.int(node.0.into()),
+            Pids::Constants | Pids::Numbers => self.terms.int(node.0.into()),
             Pids::Symbols => self.terms.symbol(Symbol::Id(node), Bounds::between(0, last)),
         }
     }
@@ -127,7 +166,8 @@ impl<'a> Reader<'a> {
             self.budget.check()?;
             self.lease.resize(self.terms.len() as u64 * BYTES_PER_TERM)?;
         }
-        if self.terms.len() > MOST_TERMS { Err(Limit::Terms.into()) } else { Ok(()) }
+        let is_over = self.terms.len() > MOST_TERMS || self.steps > MOST_STEPS;
+        if is_over { Err(Limit::Terms.into()) } else { Ok(()) }
     }
 
     /// Reads something, and returns with it the condition under which it faults.
@@ -173,53 +213,6 @@ impl<'a> Reader<'a> {
         Ok(self.terms.truth(value))
     }
 
-    fn links(&self, link: LinkRef) -> Cases<LinkId> {
-        let node = self.subjects[link.subject.index()];
-        match link.binder {
-            Some(binder) => self.binders[&binder].clone(),
-            None => vec![(Term::TRUE, self.wiring.links_at(node, link.port)[0])],
-        }
-    }
-
-    fn peers(&self, link: LinkRef) -> Cases<NodeId> {
-        let near = self.subjects[link.subject.index()];
-        let far = |link| {
-            let members = self.wiring.members(link);
-            members[usize::from(members[0].0 == near)].0
-        };
-        self.links(link).into_iter().map(|(case, link)| (case, far(link))).collect()
-    }
-
-    /// The cells that a place may name. There is none in a group without links.
-    fn locate(&mut self, place: &Place) -> Result<Cases<(Location, usize)>, Halt> {
-        let offset = place.offset.as_ref().map_or(Ok(Term::FALSE), |it| self.eval(it.expr))?;
-        let owners: Cases<_> = match place.owner {
-            Owner::Shared => vec![(Term::TRUE, Location::Shared)],
-            Owner::Node(it) => vec![(Term::TRUE, Location::Node(self.subjects[it.index()]))],
-            Owner::End(..) => todo!(),
-            Owner::Link(it) => {
-                self.links(it).into_iter().map(|(case, to)| (case, Location::Link(to))).collect()
-            }
-            Owner::Peer(it) => {
-                self.peers(it).into_iter().map(|(case, to)| (case, Location::Node(to))).collect()
-            }
-        };
-        let mut cells = Vec::new();
-        for (is_owner, owner) in owners {
-            self.tick()?;
-            for (step, at) in (0..).zip(place.cells()) {
-                let is_cell = self.terms.is(offset, Value::Int(step));
-                let case = self.terms.all(&[is_owner, is_cell]);
-                cells.extend((case != Term::FALSE).then_some((case, (owner, at))));
-            }
-        }
-        Ok(cells)
-    }
-
-    fn now(&mut self, (location, at): (Location, usize)) -> Term {
-        self.writes.get(&(location, at)).copied().unwrap_or_else(|| self.before(location, at))
-    }
-
     fn select<T>(&mut self, cases: Cases<T>, value: fn(&mut Self, T) -> Term) -> Term {
         let chosen = cases.into_iter().rev().fold(None, |rest, (case, of)| {
             let value = value(self, of);
@@ -233,8 +226,15 @@ impl<'a> Reader<'a> {
         Ok(match *expr {
             Expr::Int(value) => self.terms.int(value),
             Expr::None(inner) => self.terms.constant(Value::None(inner)),
-            Expr::Local(local) => self.locals[&local],
-            Expr::Nodes | Expr::Leads(_) | Expr::Fit(..) | Expr::FoldNodes(..) => todo!(),
+            // It is unset only on a path that cannot be taken.
+            Expr::Local(local) => self.locals.get(&local).copied().unwrap_or(Term::FALSE),
+            Expr::Nodes => self.terms.int(self.wiring.node_count().into()),
+            Expr::Leads(link) => self
+                .select(self.links_led(link), |reader, (_, leads)| reader.terms.int(leads.into())),
+            Expr::Fit(operand, cell) => {
+                let value = self.eval(operand)?;
+                self.fit(value, cell)
+            }
             Expr::Number(_) => unreachable!("only initial values read `index`"),
             Expr::Node(subject) => self.pid(self.subjects[subject.index()]),
             Expr::Peer(link) => self.select(self.peers(link), Self::pid),
@@ -271,23 +271,43 @@ impl<'a> Reader<'a> {
                 index
             }
             Expr::Fold(fold, subject, port, binder, body) => {
-                let mut tests = Vec::new();
+                let mut values = Vec::new();
                 for link in self.wiring.links_at(self.subjects[subject.index()], port) {
                     self.binders.insert(binder, vec![(Term::TRUE, link)]);
-                    tests.push(self.test(body)?);
+                    values.push(self.eval(body)?);
                 }
-                match fold {
-                    Fold::All => self.terms.all(&tests),
-                    Fold::Any => self.terms.any(&tests),
-                    Fold::Sum | Fold::Max => todo!(),
-                    Fold::Count => self.terms.sum(&tests),
+                self.combine(fold, values)
+            }
+            Expr::FoldNodes(fold, kind, subject, body) => {
+                let (wiring, mut values) = (self.wiring, Vec::new());
+                self.subjects.resize(self.subjects.len().max(subject.index() + 1), NodeId(0));
+                for node in wiring.nodes().filter(|&node| wiring.kind(node) == kind) {
+                    self.subjects[subject.index()] = node;
+                    values.push(self.eval(body)?);
                 }
+                self.combine(fold, values)
             }
             Expr::Block(body, value) => {
                 self.run(body)?;
                 self.eval(value)?
             }
         })
+    }
+
+    fn combine(&mut self, fold: Fold, mut values: Vec<Term>) -> Term {
+        let terms = &mut self.terms;
+        if matches!(fold, Fold::All | Fold::Any) {
+            values.iter_mut().for_each(|value| *value = terms.truth(*value));
+        }
+        match fold {
+            Fold::All => terms.all(&values),
+            Fold::Any => terms.any(&values),
+            Fold::Count | Fold::Sum => terms.sum(&values),
+            Fold::Max => values.into_iter().fold(terms.int(0), |most, value| {
+                let is_more = terms.less(most, value);
+                terms.choose(is_more, value, most)
+            }),
+        }
     }
 
     fn binary(&mut self, op: Op, left: &Expr, right: &Expr) -> Result<Term, Halt> {
@@ -332,7 +352,10 @@ impl<'a> Reader<'a> {
                     let value = self.eval(value)?;
                     self.locals.insert(local, value);
                 }
-                Stmt::Store(ref place, ref value) => self.store(place, value)?,
+                Stmt::Store(ref place, ref value) => {
+                    let value = self.eval(value)?;
+                    self.store(place, value)?;
+                }
                 Stmt::If(ref test, yes, no) => self.branch(test, yes, no)?,
                 Stmt::Assert(ref test, _) => {
                     let truth = self.test(test)?;
@@ -346,9 +369,11 @@ impl<'a> Reader<'a> {
                     }
                 }
                 Stmt::ForRange(local, start, end, body) => {
-                    let (Expr::Int(start), Expr::Int(end)) = (start, end) else { todo!() };
-                    for value in start..end {
-                        self.locals.insert(local, self.terms.int(value));
+                    // They read only `nodes`, so each is a constant.
+                    let (start, end) = (self.eval(&start)?, self.eval(&end)?);
+                    for value in self.terms.bounds(start).low..self.terms.bounds(end).low {
+                        self.tick()?;
+                        self.locals.insert(local, self.terms.constant(Value::Int(value)));
                         self.run(body)?;
                     }
                 }
@@ -371,35 +396,5 @@ impl<'a> Reader<'a> {
             self.writes.insert(cell, self.terms.choose(test, yes, no));
         }
         Ok(())
-    }
-
-    fn store(&mut self, place: &Place, value: &Expr) -> Result<(), Halt> {
-        let value = self.eval(value)?;
-        let cells = self.locate(place)?;
-        let Some(&(_, (location, at))) = cells.first() else { return Ok(()) };
-        let value = self.fit(value, &location.record(self.wiring).cells[at]);
-        for (case, cell) in cells {
-            let old = self.now(cell);
-            self.writes.insert(cell, self.terms.choose(case, value, old));
-        }
-        Ok(())
-    }
-
-    /// The value, with a fault if it lies outside the cell's type.
-    fn fit(&mut self, value: Term, cell: &Cell) -> Term {
-        let (terms, low) = (&mut self.terms, cell.scalar.low());
-        let mut conditions = vec![terms.outside(value, low, cell.scalar.high())];
-        for inner in 0..cell.nones {
-            let is_none = terms.is(value, Value::None(inner));
-            conditions.push(terms.not(is_none));
-        }
-        let misfits = terms.all(&conditions);
-        self.fault_if(misfits);
-        // Cutting a wide value down keeps the bounds of repeated arithmetic from compounding.
-        if self.terms.bounds(value).magnitude() <= i16::MAX.into() {
-            return value;
-        }
-        let low = self.terms.int(low);
-        self.terms.choose_within(misfits, low, value, Bounds::of(cell, self.wiring.node_count()))
     }
 }
