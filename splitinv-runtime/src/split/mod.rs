@@ -8,3 +8,4 @@ pub(crate) mod refine;
 pub(crate) mod sites;
 pub(crate) mod solution;
 pub(crate) mod symmetry;
+pub(crate) mod whole;

@@ -16,6 +16,7 @@ mod pattern;
 mod project;
 mod projection;
 mod realise;
+mod tally;
 
 pub(crate) use ground::{Ground, Spot};
 use pattern::Pattern;
@@ -28,6 +29,7 @@ use crate::budget::{Halt, Limit};
 use crate::split::fixpoint::{ClosureId, Fixpoint};
 use crate::split::local::{Holder, Predicate};
 use crate::split::sites::SiteId;
+use crate::split::whole::Rewritten;
 
 /// A bad case that θ allows.
 #[derive(Clone, Debug, Default)]
@@ -73,7 +75,7 @@ impl<'a> Excluder<'a> {
         meter: &mut Meter,
     ) -> Result<Option<Suspect>, Halt> {
         if property.is_global() {
-            return Err(Limit::WholeNetwork.into());
+            return self.suspect_in_whole(property, meter);
         }
         let mut projections = Projections::new(self, property);
         if property.subjects.is_empty() {
@@ -93,6 +95,37 @@ impl<'a> Excluder<'a> {
             Ok(found.is_some())
         })?;
         Ok(found)
+    }
+
+    /// The first bad case of any of these properties that θ allows.
+    pub fn suspect_among(
+        &self,
+        properties: &'static [Property],
+        meter: &mut Meter,
+    ) -> Result<Option<Suspect>, Halt> {
+        properties.iter().find_map(|it| self.suspect(it, meter).transpose()).transpose()
+    }
+
+    fn suspect_in_whole(
+        &self,
+        property: &'static Property,
+        meter: &mut Meter,
+    ) -> Result<Option<Suspect>, Halt> {
+        let Rewritten { forms, tallies } = Rewritten::of(self.fixpoint.sites.spec, property);
+        let local = match forms.map(|forms| self.suspect_among(forms, meter)).transpose()? {
+            Some(None) => return Ok(None),
+            local => local.flatten(),
+        };
+        let Some(tallies) = tallies else {
+            return local.map(Some).ok_or(Limit::WholeNetwork.into());
+        };
+        Ok(self.suspect_by_tallies(tallies, meter)?.map(|mut counted| match local {
+            Some(mut local) => {
+                local.facts.append(&mut counted.facts);
+                local
+            }
+            None => counted,
+        }))
     }
 
     /// A state of θ that has a faulting step, if there is one, and the rule.
