@@ -45,6 +45,7 @@ mod file;
 mod global;
 mod macros;
 mod network;
+mod progress;
 mod protocol;
 mod report;
 mod search;

@@ -44,6 +44,7 @@ pub(crate) enum Limit {
     PictureWork,
     StepsOfOneState,
     Terms,
+    Transitions,
     Tuples,
     UnlikeNeighbours,
     ViewCases,

@@ -62,7 +62,9 @@ pub(crate) enum Technique {
     Views,
     Regions,
     Search,
+    Cycles,
     Walks,
+    Rounds,
     Members,
 }
 

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::engines::FairCycles;
+use super::schedule::FIRST_TURN;
 use super::{Conclusion, Context, Ending, Figures, Findings, Method, Reason, Target, Technique};
 use crate::budget::Halt;
 use crate::budget::meter::Turn;
@@ -14,7 +16,11 @@ pub(crate) fn explore(wiring: &Arc<Wiring>, reduction: Reduction, context: &Cont
     let mut findings = Findings::new(Target::Network(Arc::clone(wiring)), context);
     findings.figures = Figures::Explore { states: 0, deadlocks: 0, is_complete: false };
     let ending =
-        visit_all(wiring, reduction, &mut findings, context).unwrap_or_else(Ending::Halted);
+        visit_all(wiring, reduction, &mut findings, context).and_then(|ending| match ending {
+            Ending::Finished => find_loops(wiring, &mut findings, context),
+            early => Ok(early),
+        });
+    let ending = ending.unwrap_or_else(Ending::Halted);
     let reason = match (ending, &findings.figures) {
         (Ending::Halted(halt), &Figures::Explore { states, .. }) => {
             Reason::SearchStopped { states, halt }
@@ -57,4 +63,26 @@ fn visit_all(
         findings.announce(goal, Conclusion::Excluded(Method::Search, Vec::new()), &context.request);
     }
     Ok(Ending::Finished)
+}
+
+/// Decides each `eventually`, which is all that is left once every state has been visited.
+fn find_loops(
+    wiring: &Arc<Wiring>,
+    findings: &mut Findings,
+    context: &Context,
+) -> Result<Ending, Halt> {
+    let mut cycles = FairCycles::new(wiring);
+    // A failure often shows in the first few states, even where the whole graph would not fit.
+    for turn in [FIRST_TURN, Turn::UNLIMITED] {
+        let goals = findings.open();
+        if goals.is_empty() || findings.has_failed_fast(&context.request) {
+            break;
+        }
+        let decided = cycles.decide(&goals, turn, context, &mut |goal, conclusion| {
+            findings.announce(goal, conclusion, &context.request);
+            !findings.has_failed_fast(&context.request)
+        });
+        decided.err().filter(|&halt| halt != Halt::TurnOver).map_or(Ok(()), Err)?;
+    }
+    Ok(if findings.open().is_empty() { Ending::Finished } else { Ending::FailedFast })
 }

@@ -100,7 +100,7 @@ impl Run {
 }
 
 /// Follows an `eventually` for one tuple along a run.
-struct Wait {
+pub(crate) struct Wait {
     property: &'static Property,
     interpreter: Interpreter,
     frame_map: FrameMap,
@@ -117,7 +117,7 @@ struct Wait {
 }
 
 impl Wait {
-    fn new(property: &'static Property, subjects: &[NodeId], initial: &World) -> Self {
+    pub fn new(property: &'static Property, subjects: &[NodeId], initial: &World) -> Self {
         let frame_map = FrameMap::for_tuple(&initial.wiring, property, subjects);
         let mut wait = Self {
             property,
@@ -138,7 +138,21 @@ impl Wait {
         (self.ever_unmet, self.always_unmet) = (self.is_unmet, self.is_unmet);
     }
 
-    fn follow(&mut self, step: &RunStep, meter: &mut Meter) -> Result<(), Halt> {
+    /// Whether a wait is under way, and this step from the present state would end it.
+    pub fn is_ended_by(&mut self, step: &RunStep) -> bool {
+        let Self { frame_map, parts, frame, .. } = self;
+        let part = |it: &super::Location| Some(&frame_map.parts[*parts.get(it)?]);
+        let changes = || step.changes.iter().filter_map(|it| Some((part(&it.location)?, it)));
+        if !self.is_pending || changes().next().is_none() {
+            return false;
+        }
+        changes().for_each(|(part, change)| part.store(&change.after, frame));
+        let is_met = self.interpreter.truth(self.property, &self.property.expr, frame);
+        changes().for_each(|(part, change)| part.store(&change.before, frame));
+        is_met.unwrap_or(false)
+    }
+
+    pub fn follow(&mut self, step: &RunStep, meter: &mut Meter) -> Result<(), Halt> {
         let mut is_touched = false;
         for change in &step.changes {
             if let Some(&at) = self.parts.get(&change.location) {

@@ -11,7 +11,7 @@ mod world;
 pub(crate) use fairness::IdleRule;
 pub use fairness::Idleness;
 pub(crate) use frame_map::{Choice, FrameMap, Part};
-pub(crate) use lasso::LassoFlaw;
+pub(crate) use lasso::{LassoFlaw, Wait};
 pub(crate) use path::{Move, Path, RunStep, StepFault};
 pub(crate) use run::{Goal, Run};
 pub(crate) use world::{Location, World};

@@ -47,6 +47,8 @@ impl MethodReport<'_> {
             Technique::Views => "views",
             Technique::Regions => "regions",
             Technique::Search => "search",
+            Technique::Cycles => "cycles",
+            Technique::Rounds => "rounds",
             Technique::Walks => "walks",
             Technique::Members => "members",
         }

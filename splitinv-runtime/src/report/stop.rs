@@ -98,6 +98,9 @@ fn limit_in_words(limit: Limit) -> &'static str {
         Limit::StepsOfOneState => {
             "one state has millions of steps, which is too many to search; give the rules fewer parameters"
         }
+        Limit::Transitions => {
+            "the search for a fair loop cannot number billions of states or steps; try a smaller network"
+        }
         Limit::Terms => {
             "one rule or property takes over 2 million operations when it is written out; use shorter loops or a smaller degree"
         }

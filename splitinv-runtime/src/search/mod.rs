@@ -22,10 +22,12 @@
 //! | `formula`, `condition`, `watch` | A property's value in a state, and the goals that it meets |
 //! | `breadth`, `worker`, `store`, `trace` | Breadth-first search, and the run to a state that it found |
 //! | `symmetry` | One state for each way of permuting interchangeable nodes |
+//! | `cycles` | Fair loops, which decide `eventually` |
 //! | `walk` | Random walks |
 
 mod breadth;
 mod condition;
+mod cycles;
 mod firing;
 mod footprint;
 mod formula;
@@ -44,6 +46,7 @@ mod window;
 mod worker;
 
 pub(crate) use breadth::{Found, Headway, Reduction, Search};
+pub(crate) use cycles::{Cycles, Duty, FairGraph, Habits, Lasso, PartFinder, Rounds, StateLists};
 pub(crate) use region::region;
 pub(crate) use subnetwork::Subnetwork;
 pub(crate) use walk::{Recipe, Walker};

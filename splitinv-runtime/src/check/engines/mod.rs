@@ -1,14 +1,19 @@
 //! The methods of `check`.
 
+mod cycles;
 mod members;
 mod prover;
 mod regions;
+mod rounds;
 mod search;
+#[cfg(all(test, feature = "files"))]
+mod tests;
 mod theta;
 mod types;
 mod views;
 mod walks;
 
+pub(super) use cycles::FairCycles;
 pub(super) use prover::Panel;
 pub(super) use theta::theta_takes;
 
@@ -30,7 +35,9 @@ pub(super) fn all(target: &Target, means: Means, context: &Context) -> Vec<Box<d
                 engines.push(Box::new(theta::Refinement::default()));
             }
             engines.push(Box::new(search::Exhaustive::new(wiring)));
+            engines.push(Box::new(FairCycles::new(wiring)));
             engines.push(Box::new(walks::Walks::new(wiring)));
+            engines.push(Box::new(rounds::InRounds::new(wiring)));
         }
         Target::Family(members) => {
             engines.push(Box::new(members::EachMember::new(*members)));

@@ -8,11 +8,13 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use splitinv_ir::{KindId, RuleId};
 
+use super::theta_takes;
 use crate::budget::Halt;
-use crate::budget::meter::Turn;
+use crate::budget::meter::{Meter, Turn};
 use crate::check::invariant::dead_in_all;
-use crate::check::{Conclusion, Context, Proof};
+use crate::check::{Conclusion, Context, Proof, Question};
 use crate::global::Goal;
+use crate::progress::{Progress, can_prove};
 use crate::protocol::NodeId;
 use crate::split::abstraction::{Cap, Merged};
 use crate::split::fixpoint::Precision;
@@ -23,6 +25,30 @@ use crate::split::solution::{Scope, Solution};
 /// Past these degrees, the abstract network is cheaper than the real one.
 const MOST_IRREGULAR_NEIGHBOURS: u64 = 4;
 const MOST_REGULAR_NEIGHBOURS: u64 = 12;
+
+/// What a proof of progress may spend on each node beyond its turn, and on how many nodes.
+const PROGRESS_STEPS_PER_NODE: u64 = 1 << 10;
+const MOST_NODES_FOR_FREE: u32 = 1 << 16;
+
+/// Which goals a prover is for. The two kinds need different θs, and are refined apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// No state of θ shows the bad case.
+    Safety,
+    /// No fair cycles of θ, and none of its stuck states, fit together.
+    Progress,
+}
+
+impl Aim {
+    pub fn of(question: Question) -> Option<Self> {
+        match question {
+            _ if theta_takes(question) => Some(Self::Safety),
+            Question::Liveness(property) => can_prove(property).then_some(Self::Progress),
+            Question::Deadlock => Some(Self::Progress),
+            Question::Local(_) | Question::Global(_) | Question::Fault => None,
+        }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Attempt {
@@ -35,6 +61,7 @@ pub(in crate::check) struct Prover {
     /// The exact network, or a family's abstract one.
     base: Scope,
     merged: BTreeMap<u32, Scope>,
+    aim: Aim,
     keeps_proofs: bool,
     /// The attempts without auxiliary state that are still to make, and those with.
     plain: Vec<Attempt>,
@@ -56,7 +83,7 @@ pub(in crate::check) struct Prover {
 }
 
 impl Prover {
-    pub fn new(base: Scope, keeps_proofs: bool) -> Self {
+    pub(super) fn new(base: Scope, aim: Aim, keeps_proofs: bool) -> Self {
         let sites = base.sites();
         let caps = Cap::ladder(sites.spec).into_iter().map(|cap| Some(cap.0));
         let caps: Vec<_> = match base.quotient() {
@@ -85,6 +112,7 @@ impl Prover {
         Self {
             base,
             merged,
+            aim,
             keeps_proofs,
             plain,
             refined,
@@ -113,7 +141,12 @@ impl Prover {
     }
 
     fn unproved(&self, open: &[Goal]) -> Vec<Goal> {
-        open.iter().copied().filter(|goal| !self.conclusions.contains_key(goal)).collect()
+        let is_mine =
+            |&goal: &Goal| Aim::of(Question::of(goal, self.base.sites().spec)) == Some(self.aim);
+        open.iter()
+            .copied()
+            .filter(|goal| is_mine(goal) && !self.conclusions.contains_key(goal))
+            .collect()
     }
 
     /// Tries θ without auxiliary state.
@@ -227,10 +260,14 @@ impl Prover {
         let precision = Precision {
             auxiliary: attempt.auxiliary.clone(),
             cap: attempt.cap.unwrap_or(0),
+            keeps_neighbours_apart: self.aim == Aim::Progress,
             ..Precision::default()
         };
         let mut solution = Solution::prepare(scope, precision, turn, context)?;
         solution.fixpoint.solve()?;
+        if self.aim == Aim::Progress {
+            return self.prove_progress(attempt, solution, goals, turn, context);
+        }
 
         let (excluder, mut proved, mut result) = (solution.excluder(), Vec::new(), Ok(()));
         if is_plain {
@@ -267,6 +304,43 @@ impl Prover {
             self.proofs.push(Proof { solution, goals: proved });
         }
         result
+    }
+
+    fn prove_progress(
+        &mut self,
+        attempt: &Attempt,
+        mut solution: Solution,
+        goals: &[Goal],
+        turn: Turn,
+        context: &Context,
+    ) -> Result<(), Halt> {
+        let (spec, is_plain) = (self.base.sites().spec, attempt.auxiliary.is_empty());
+        let nodes =
+            self.base.quotient().filter(|_| is_plain).map_or(0, |it| it.wiring.node_count());
+        let free = PROGRESS_STEPS_PER_NODE * u64::from(nodes.min(MOST_NODES_FOR_FREE));
+        let turn = Turn(turn.0.saturating_add(free));
+        if is_plain {
+            self.dead_rules = Some(solution.excluder().dead_rules());
+        }
+        let meter =
+            Meter::new(&context.budget, "narrowing fair cycles", turn.times(goals.len() as u64));
+        let mut progress = Progress::new(&mut solution, meter)?;
+        for &goal in goals {
+            match progress.allows(goal)? {
+                None => {
+                    let proof = Conclusion::by_theta(false, &attempt.auxiliary, spec);
+                    self.conclusions.insert(goal, proof);
+                }
+                Some(victim) => {
+                    self.facts.extend(victim.facts);
+                    self.suspects.entry(goal).or_insert_with(|| victim.node.into_iter().collect());
+                }
+            }
+        }
+        if is_plain {
+            self.note_finished(attempt.cap);
+        }
+        Ok(())
     }
 
     /// Refinement runs on the exact network, and on the coarsest abstract one that settles every comparison.

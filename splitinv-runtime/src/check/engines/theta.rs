@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::prover::{Panel, Prover};
+use super::prover::{Aim, Panel, Prover};
 use crate::budget::Halt;
 use crate::budget::meter::Turn;
 use crate::check::board::Board;
@@ -60,10 +60,12 @@ impl Split {
             board.panels.clear();
         }
         if let Some(family) = self.family.take() {
-            let prover = |sites| Prover::new(Scope::Stratum(Arc::new(sites)), false);
             let strata = strata(board.findings.spec(), family, &context.budget);
             let strata = if self.network.is_some() { unless_final(strata)? } else { Some(strata?) };
-            board.panels.extend(strata.map(|it| Panel(it.into_iter().map(prover).collect())));
+            if let Some(strata) = strata {
+                let scopes: Vec<_> = strata.into_iter().map(Arc::new).map(Scope::Stratum).collect();
+                add_panels(&scopes, board);
+            }
         }
         if let Some(wiring) =
             self.network.take_if(|_| board.panels.is_empty() || turn >= turn_of(2))
@@ -75,11 +77,22 @@ impl Split {
                 (true, true) => Reduction::Coarsest,
             };
             let quotient = Quotient::new(&wiring, reduction, &context.budget)?;
-            board
-                .panels
-                .push(Panel(vec![Prover::new(Scope::Exact(Arc::new(quotient)), keeps_proofs)]));
+            add_panels(&[Scope::Exact(Arc::new(quotient))], board);
         }
         Ok(())
+    }
+}
+
+/// Adds a panel for each aim that some goal has. Between them, the scopes cover the target.
+fn add_panels(scopes: &[Scope], board: &mut Board) {
+    let (spec, open) = (board.findings.spec(), board.findings.open());
+    let keeps_proofs = board.means == Means::Certifiable;
+    for aim in [Aim::Safety, Aim::Progress] {
+        let is_wanted = open.iter().any(|&goal| Aim::of(Question::of(goal, spec)) == Some(aim));
+        // No certificate holds a proof of progress.
+        let keeps_proofs = keeps_proofs && aim == Aim::Safety;
+        let prover = |scope: &Scope| Prover::new(scope.clone(), aim, keeps_proofs);
+        board.panels.extend(is_wanted.then(|| Panel(scopes.iter().map(prover).collect())));
     }
 }
 
@@ -89,7 +102,7 @@ impl Engine for Split {
     }
 
     fn takes(&self, question: Question) -> bool {
-        theta_takes(question)
+        Aim::of(question).is_some()
     }
 
     fn advance(
@@ -125,7 +138,7 @@ impl Engine for Refinement {
     }
 
     fn takes(&self, question: Question) -> bool {
-        theta_takes(question)
+        Aim::of(question).is_some()
     }
 
     fn advance(

@@ -260,7 +260,8 @@ impl Schedule {
         let Board { mut findings, panels, unsliced, .. } = self.board;
         findings.target = unsliced.map_or(findings.target, |it| it.target);
         findings.efforts = efforts;
-        findings.warn_of_dead_rules(&panels.last().map(|it| it.dead_rules()).unwrap_or_default());
+        let dead_rules = panels.iter().rev().map(|it| it.dead_rules()).find(|it| !it.is_empty());
+        findings.warn_of_dead_rules(&dead_rules.unwrap_or_default());
         let provers = panels.into_iter().flat_map(|panel| panel.0);
         findings.figures = Figures::Check(provers.flat_map(|prover| prover.proofs).collect());
         findings.withdraw_proofs_after(stopped);
