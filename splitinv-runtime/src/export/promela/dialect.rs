@@ -11,6 +11,9 @@ use crate::export::symbolic::{
 use crate::global::Goal;
 use crate::network::Wiring;
 
+/// The macro that ends each step that has used a temporary.
+pub(super) const CLEAR: &str = "CLEAR";
+
 pub(super) struct Promela<'a>(pub &'a Wiring);
 
 impl Dialect for Promela<'_> {
@@ -91,6 +94,7 @@ impl Promela<'_> {
             }
             stores.push(format!("{} = {text}", self.symbol(cell)));
         }
+        stores.extend((!staged.is_empty()).then(|| CLEAR.to_owned()));
         Ok([self.assign(&staged, needs), stores].concat())
     }
 
@@ -136,6 +140,11 @@ impl Needs {
         self.least - 1 - i128::from(MOST_OPTIONS)
     }
 
+    /// What the temporaries take of the state, in a breadth-first search.
+    pub fn bytes(&self) -> usize {
+        4 * self.temporaries
+    }
+
     pub fn declare(
         &self,
         spec: &'static Spec,
@@ -143,8 +152,18 @@ impl Needs {
         out: &mut Source,
     ) -> Result<(), Halt> {
         out.line(format!("#define NONE ({})\n", self.none()))?;
-        out.line("/* These are no part of the state. */")?;
-        out.line(format!("hidden int scratch[{}];", self.temporaries.max(1)))?;
+        let count = self.temporaries.max(1);
+        out.line(format!(
+            "/* These are no part of the state. A breadth-first search hides nothing, so it clears them. */
+#ifdef BFS
+#define hidden
+#define {CLEAR} for (cleared in scratch) {{ scratch[cleared] = 0 }}; cleared = 0
+short cleared;
+#else
+#define {CLEAR} skip
+#endif
+hidden int scratch[{count}];"
+        ))?;
         out.line("hidden byte no_fault;")?;
         let mut others = goals.iter().filter(|&&goal| goal != Goal::Fault);
         others.try_for_each(|&goal| out.line(format!("hidden byte {};", flag(spec, goal))))

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use splitinv_ir::{Scalar, Type};
 
-use super::dialect::{Needs, Promela};
+use super::dialect::{CLEAR, Needs, Promela};
 use super::variables::first_value;
 use crate::budget::Budget;
 use crate::budget::meter::{Meter, Turn};
@@ -31,7 +31,7 @@ pub(super) fn choice(
             statements.iter().try_for_each(|statement| out.line(format!("    {statement};")))?;
         }
     }
-    Ok(is_needed.then(|| out.finish() + "    skip\n  };"))
+    Ok(is_needed.then(|| format!("{}    {CLEAR}\n  }};", out.finish())))
 }
 
 struct Chooser<'a> {

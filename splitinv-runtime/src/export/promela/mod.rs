@@ -46,7 +46,7 @@ pub(super) fn model(wiring: &Arc<Wiring>, context: &Context) -> Result<Export, E
     let choice = initial::choice(wiring, &variables.locations, budget, &mut needs)?;
 
     let mut out = Source::new(budget)?;
-    header(wiring, &goals, &warnings, variables.bytes(&needs), &mut out)?;
+    header(wiring, &goals, &warnings, variables.bytes(&needs) + needs.bytes(), &mut out)?;
     needs.declare(spec, &goals, &mut out)?;
     variables.declare(&needs, &mut out)?;
     out.line("\nactive proctype network() {")?;
@@ -77,7 +77,8 @@ fn header(
  *   ./pan -E -m1000000
  *
  * A violated assertion names an invariant, or no_fault. Add -c0 to search on past it.
- * Raise -m if pan says that the search depth is too small.",
+ * Raise -m if pan says that the search depth is too small.
+ * For shortest trails, search breadth first: give -DBFS to both spin and gcc.",
         comment(spec.name),
         comment(&wiring.title)
     ))?;

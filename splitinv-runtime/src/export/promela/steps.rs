@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use splitinv_ir::{Claim, Property, Rule};
 
 use super::actions::{self, MOST_INSTANCES};
-use super::dialect::{Needs, Promela, flag};
+use super::dialect::{CLEAR, Needs, Promela, flag};
 use crate::budget::{Budget, Halt};
 use crate::export::ExportError;
 use crate::export::symbolic::{Firing, Pids, Reader, Source, Term, Terms, comment};
@@ -206,7 +206,7 @@ impl<'a> Steps<'a> {
         // A `d_step` can block only at its start, so one that computes first must idle instead.
         if !temporaries.is_empty() {
             let setup = temporaries.join(";\n       ");
-            text = format!("{setup};\n       if :: {text} :: else fi; skip");
+            text = format!("{setup};\n       if :: {text} :: else fi; {CLEAR}");
         }
         self.make_room()?;
         Ok(self.out.line(format!("  /* {} */\n  :: d_step {{ {text} }}", comment(title)))?)

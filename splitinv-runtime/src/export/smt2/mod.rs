@@ -17,14 +17,16 @@ use std::sync::Arc;
 
 use obligations::Obligations;
 use roles::Roles;
-use splitinv_ir::Spec;
+use splitinv_ir::{Property, Spec};
 
 use super::symbolic::{Source, comment, legend, records};
 use super::{Export, ExportError, left_out};
-use crate::budget::Halt;
+use crate::budget::meter::{Meter, Turn};
+use crate::budget::{Budget, Halt};
 use crate::check::{Conclusion, Context, Figures, Findings, Means, Proof, Target, Verdict};
 use crate::global::Goal;
 use crate::network::Wiring;
+use crate::split::whole::Rewritten;
 
 pub(super) fn certificate(wiring: &Arc<Wiring>, context: &Context) -> Result<Export, ExportError> {
     let (spec, mut context, mut omissions) = (wiring.spec, context.clone(), Vec::new());
@@ -34,27 +36,68 @@ pub(super) fn certificate(wiring: &Arc<Wiring>, context: &Context) -> Result<Exp
         omissions.extend(left_out("the certificate", spec, &omitted, omission.cause()));
     }
     if goals.is_empty() {
-        let causes = omissions.join("; ");
-        return Err(ExportError::request(format!("there is nothing to certify: {causes}")));
+        return Err(nothing_to_certify(&omissions));
     }
     (context.request.only, context.request.deadlock) = (goals, false);
 
     let findings = Target::Network(Arc::clone(wiring)).check(Means::Certifiable, &context);
-    let (proofs, warnings) = (proofs(&findings)?, [findings.warning_texts(), omissions].concat());
+    let (mut sections, mut counted) = (Vec::new(), Vec::new());
+    for proof in proofs(&findings)? {
+        let by_census = proved_by_census(proof, spec, &context.budget)?;
+        let goals =
+            Vec::from_iter(proof.goals.iter().copied().filter(|it| !by_census.contains(it)));
+        sections.extend((!goals.is_empty()).then_some((proof, goals)));
+        counted.extend(by_census);
+    }
+    omissions.extend(left_out("the certificate", spec, &counted, Omission::WholeNetwork.cause()));
+    if sections.is_empty() && !counted.is_empty() {
+        return Err(nothing_to_certify(&omissions));
+    }
+
+    let warnings = [findings.warning_texts(), omissions].concat();
     let mut out = Source::new(&context.budget)?;
-    header(&findings, &warnings, &mut out)?;
-    for (number, proof) in (1..).zip(proofs) {
-        let names: Vec<_> = proof.goals.iter().map(|goal| goal.name(wiring.spec)).collect();
+    header(&findings, &counted, &warnings, &mut out)?;
+    for (number, (proof, goals)) in (1..).zip(sections) {
+        let names: Vec<_> = goals.iter().map(|goal| goal.name(spec)).collect();
         out.line(format!("\n;;; Proof {number}, for {}", comment(&names.join(", "))))?;
         for phrase in proof.solution.fixpoint.layout().auxiliary.describe(wiring.spec) {
             out.line(format!("; Auxiliary state: {}", comment(&phrase)))?;
         }
         out.line("(push 1)")?;
         let roles = Roles::of(wiring, &proof.solution, &context.budget)?;
-        Obligations::define(&roles, &mut out)?.state(&proof.goals)?;
+        Obligations::define(&roles, &mut out)?.state(&goals)?;
         out.line("(pop 1)")?;
     }
     Ok(Export { text: out.finish(), warnings })
+}
+
+fn nothing_to_certify(omissions: &[String]) -> ExportError {
+    ExportError::request(format!("there is nothing to certify: {}", omissions.join("; ")))
+}
+
+/// The properties of a few nodes each that imply this one, if there are such.
+fn local_forms(spec: &'static Spec, property: &'static Property) -> Option<&'static [Property]> {
+    match property.is_global() {
+        true => Rewritten::of(spec, property).forms,
+        false => Some(std::slice::from_ref(property)),
+    }
+}
+
+/// The goals over the whole network that θ proves by what its censuses count, and not by their
+/// local forms.
+fn proved_by_census(
+    proof: &Proof,
+    spec: &'static Spec,
+    budget: &Budget,
+) -> Result<Vec<Goal>, Halt> {
+    let (mut meter, mut found) =
+        (Meter::new(budget, "trying properties", Turn::UNLIMITED), Vec::new());
+    for &goal in &proof.goals {
+        let global = goal.property(spec).filter(|property| property.is_global());
+        let forms = global.and_then(|property| local_forms(spec, property)).unwrap_or_default();
+        found.extend(proof.solution.excluder().suspect_among(forms, &mut meter)?.map(|_| goal));
+    }
+    Ok(found)
 }
 
 /// What no obligation can state.
@@ -69,7 +112,7 @@ impl Omission {
     fn covers(self, spec: &'static Spec, goal: Goal) -> bool {
         match (self, goal.property(spec)) {
             (Self::Liveness, Some(property)) => property.claim.is_liveness(),
-            (Self::WholeNetwork, Some(property)) => property.is_global(),
+            (Self::WholeNetwork, Some(property)) => local_forms(spec, property).is_none(),
             (Self::Deadlock, None) => goal == Goal::Deadlock,
             _ => false,
         }
@@ -121,7 +164,12 @@ fn proofs(findings: &Findings) -> Result<&[Proof], ExportError> {
     Ok(proofs)
 }
 
-fn header(findings: &Findings, warnings: &[String], out: &mut Source) -> Result<(), Halt> {
+fn header(
+    findings: &Findings,
+    omitted: &[Goal],
+    warnings: &[String],
+    out: &mut Source,
+) -> Result<(), Halt> {
     let (spec, title) = (findings.spec(), comment(&findings.target.title()));
     out.line(format!(
         "; A certificate for {} on {title}. Written by splitinv.",
@@ -129,13 +177,18 @@ fn header(findings: &Findings, warnings: &[String], out: &mut Source) -> Result<
     ))?;
     out.line("; It is valid if every check answers unsat, as in `z3 FILE` or `cvc5 -i FILE`.\n;")?;
     for goal in Goal::all(spec) {
-        let status = match findings.conclusion(goal) {
+        let status = match findings.conclusion(goal).filter(|_| !omitted.contains(&goal)) {
             None => "is left out",
             Some(Conclusion::Excluded(..)) if findings.is_sometimes(goal) => {
                 "fails: it is proved unreachable below"
             }
             Some(Conclusion::Excluded(..)) if findings.is_vacuous(goal) => {
                 "holds vacuously, as there are no nodes for it to speak of"
+            }
+            Some(Conclusion::Excluded(..))
+                if goal.property(spec).is_some_and(Property::is_global) =>
+            {
+                "is proved below, with its folds written out over as many nodes as could break it"
             }
             Some(Conclusion::Excluded(..)) => "is proved below",
             Some(Conclusion::Met(_)) => "is reached by a run, so it needs no certificate",

@@ -9,7 +9,7 @@ use super::dialect::{Smt, Sort, expression};
 use super::patterns::Patterns;
 use super::roles::{Neighbour, Roles, View};
 use super::rules::{self, Definition};
-use super::theta;
+use super::{local_forms, theta};
 use crate::budget::Halt;
 use crate::budget::intern::Id;
 use crate::export::symbolic::{Listing, Pids, Reader, Source, Symbol, comment};
@@ -65,7 +65,11 @@ impl<'a> Obligations<'a> {
         for goal in goals {
             match goal.property(wiring.spec) {
                 Some(property) => {
-                    patterns.tuples(property)?.iter().try_for_each(|it| self.property(property, it))
+                    let forms =
+                        local_forms(wiring.spec, property).expect("the others are left out");
+                    forms.iter().try_for_each(|form| {
+                        patterns.tuples(form)?.iter().try_for_each(|it| self.property(form, it))
+                    })
                 }
                 None => firsts().try_for_each(|node| self.steps("No fault", &[node], Harm::Faults)),
             }?;
