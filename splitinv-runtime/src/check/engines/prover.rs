@@ -21,6 +21,7 @@ use crate::split::fixpoint::Precision;
 use crate::split::local::{Auxiliary, Predicate};
 use crate::split::refine::{Clues, LADDER, Sample};
 use crate::split::solution::{Scope, Solution};
+use crate::split::whole::Rewritten;
 
 /// Past these degrees, the abstract network is cheaper than the real one.
 const MOST_IRREGULAR_NEIGHBOURS: u64 = 4;
@@ -141,8 +142,11 @@ impl Prover {
     }
 
     fn unproved(&self, open: &[Goal]) -> Vec<Goal> {
-        let is_mine =
-            |&goal: &Goal| Aim::of(Question::of(goal, self.base.sites().spec)) == Some(self.aim);
+        let spec = self.base.sites().spec;
+        let is_mine = |&goal: &Goal| match Question::of(goal, spec) {
+            Question::Global(property) if !Rewritten::of(spec, property).is_of_use() => false,
+            question => Aim::of(question) == Some(self.aim),
+        };
         open.iter()
             .copied()
             .filter(|goal| is_mine(goal) && !self.conclusions.contains_key(goal))

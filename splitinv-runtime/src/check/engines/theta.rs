@@ -27,8 +27,8 @@ const MOST_NODES_BUILT_FIRST: u32 = 1 << 22;
 /// Whether a θ can exclude such a goal.
 pub(in crate::check) fn theta_takes(question: Question) -> bool {
     match question {
-        Question::Local(_) | Question::Fault => true,
-        Question::Global(_) | Question::Liveness(_) | Question::Deadlock => false,
+        Question::Local(_) | Question::Global(_) | Question::Fault => true,
+        Question::Liveness(_) | Question::Deadlock => false,
     }
 }
 
