@@ -11,4 +11,4 @@ pub use splitinv_ir::*;
 pub use splitinv_macros::{compile, compile_untabulated};
 
 pub use crate::__protocol_untabulated as protocol_untabulated;
-pub use crate::protocol::Decode;
+pub use crate::protocol::{Arguments, Choice, Data, Decode, Pids, Reader};

@@ -108,11 +108,10 @@ impl ProtocolFile {
     /// # Errors
     /// If the protocol has a mistake, or the file has no such protocol or constant.
     pub fn load(&self) -> Result<LoadedProtocol, ProtocolFileError> {
-        let _ = (&self.source, &self.protocol, &self.constants);
-        Err(ProtocolFileError(format!(
-            "`{}` is a source file, and a protocol is compiled in",
-            self.path
-        )))
+        let Self { path, source, protocol, constants } = self;
+        splitinv_compiler::load(path, source, protocol.as_deref(), constants)
+            .map(|spec| LoadedProtocol { spec })
+            .map_err(|error| ProtocolFileError(error.to_string()))
     }
 }
 

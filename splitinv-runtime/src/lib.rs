@@ -66,7 +66,7 @@ pub use export::{ExportError, Format};
 #[cfg(feature = "files")]
 pub use file::{LoadedProtocol, ProtocolFile, ProtocolFileError};
 pub use network::{LinkId, Network, NetworkBuilder, NetworkError};
-pub use protocol::{LinkType, NodeId, Pid, Process, Protocol};
+pub use protocol::{Action, Acts, Ends, LinkType, NodeId, Pid, Process, Protocol};
 pub use report::{
     GlobalState, LocalState, MethodReport, PropertyReport, Report, SplitInvariant, Step, Stop,
     Trace,

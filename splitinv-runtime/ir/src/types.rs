@@ -39,6 +39,12 @@ impl Fields {
 }
 
 impl Type {
+    /// The scalar of a type that is nothing more.
+    pub const fn scalar(&self) -> Scalar {
+        let Self::Scalar(scalar) = *self else { panic!("the compiler asks this only of scalars") };
+        scalar
+    }
+
     /// How many cells a value takes.
     pub fn width(&self) -> usize {
         match *self {

@@ -18,6 +18,12 @@ pub enum Value {
 }
 
 impl Value {
+    /// The position of an enum's variant.
+    pub fn variant(&self) -> u16 {
+        let &Self::Variant(at, _) = self else { unreachable!("{self:?} is no variant") };
+        at
+    }
+
     /// What a list, a variant or a `Some` holds.
     pub fn parts(&self) -> &[Self] {
         match self {

@@ -123,7 +123,11 @@ pub trait Rewrite {
     }
 
     fn statements(&mut self, body: &[Stmt]) -> &'static [Stmt] {
-        keep_all(body.iter().map(|statement| match *statement {
+        keep_all(body.iter().map(|statement| self.statement(statement)))
+    }
+
+    fn statement(&mut self, statement: &Stmt) -> Stmt {
+        match *statement {
             Stmt::Let(local, value) => Stmt::Let(local, self.expr(&value)),
             Stmt::Store(place, value) => Stmt::Store(self.place(place), self.expr(&value)),
             Stmt::If(test, yes, no) => {
@@ -136,7 +140,7 @@ pub trait Rewrite {
             Stmt::ForRange(local, start, end, body) => {
                 Stmt::ForRange(local, self.expr(&start), self.expr(&end), self.statements(body))
             }
-        }))
+        }
     }
 }
 

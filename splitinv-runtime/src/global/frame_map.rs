@@ -10,14 +10,7 @@ use splitinv_ir::{
 
 use super::{Location, World};
 use crate::network::{Far, LinkId, Wiring};
-use crate::protocol::NodeId;
-
-/// The value of a rule's parameter in a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Choice {
-    Link(LinkId),
-    Value(i64),
-}
+use crate::protocol::{Choice, NodeId};
 
 /// One location's cells in a frame.
 #[derive(Clone, Debug)]

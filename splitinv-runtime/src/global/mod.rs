@@ -8,9 +8,10 @@ mod run;
 mod shorten;
 mod world;
 
+pub(crate) use crate::protocol::Choice;
 pub(crate) use fairness::IdleRule;
 pub use fairness::Idleness;
-pub(crate) use frame_map::{Choice, FrameMap, Part};
+pub(crate) use frame_map::{FrameMap, Part};
 pub(crate) use lasso::{LassoFlaw, Wait};
 pub(crate) use path::{Move, Path, RunStep, StepFault};
 pub(crate) use run::{Goal, Run};

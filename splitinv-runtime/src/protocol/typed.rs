@@ -1,4 +1,4 @@
-//! The traits that common link generated items to their protocol, and the names of nodes.
+//! The traits that tie generated items to their protocol, and the names of nodes.
 
 use std::fmt;
 
@@ -40,8 +40,7 @@ pub enum Pid {
 /// A struct of variables that can be read back from its cells.
 #[doc(hidden)]
 pub trait Decode: Sized {
-    /// `pid` names the member that a `Pid` cell's value stands for.
-    fn decode(cells: &[Code], pid: &dyn Fn(u32) -> Pid) -> Self;
+    fn decode(cells: &[Code], pid: super::Pids<'_>) -> Self;
 }
 
 /// A protocol written with `protocol!`. Its struct holds the `shared` variables.

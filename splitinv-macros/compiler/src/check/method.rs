@@ -1,0 +1,360 @@
+//! Methods of integers, `Option`s and collections. Many are spelt out in simpler expressions.
+
+use splitinv_ir::{Interval, Op};
+
+use super::scope::{Hint, Role, Thing};
+use super::{Checker, describe};
+use crate::errors::{Checked, Reported, nearest};
+use crate::parse::ast::{self, Name};
+use crate::typed::{Arm, Collection, Expr, ExprKind, Method, Operator, Pattern, Ty};
+
+/// Those that take no argument, and so may be mistaken for a field.
+pub const METHODS: [&str; 11] = [
+    "is_some",
+    "is_none",
+    "unwrap",
+    "take",
+    "len",
+    "is_empty",
+    "is_full",
+    "front",
+    "back",
+    "pop_front",
+    "abs",
+];
+
+const OF_OPTION: &[&str] =
+    &["is_some", "is_none", "unwrap", "unwrap_or", "is_some_and", "is_none_or", "map", "take"];
+const OF_INTEGER: &[&str] = &["min", "max", "abs", "saturating_sub"];
+const OF_QUEUE: &[&str] = &[
+    "push_back",
+    "pop_front",
+    "front",
+    "back",
+    "remove",
+    "is_full",
+    "len",
+    "is_empty",
+    "contains",
+    "clear",
+];
+const OF_BAG: &[&str] = &["insert", "remove", "is_full", "len", "is_empty", "contains", "clear"];
+const OF_SET: &[&str] = &["insert", "remove", "is_subset", "len", "is_empty", "contains", "clear"];
+const OF_CHAIN: &[&str] = &[
+    "iter",
+    "into_iter",
+    "all",
+    "any",
+    "count",
+    "sum",
+    "min",
+    "max",
+    "filter",
+    "map",
+    "len",
+    "is_empty",
+    "contains",
+];
+
+impl Checker<'_, '_> {
+    pub(super) fn method(
+        &mut self,
+        base: &ast::Expr,
+        name: &Name,
+        arguments: &[ast::Expr],
+        hint: Hint,
+    ) -> Checked<Thing> {
+        let text = name.text.as_str();
+        if let ("min" | "max", [other]) = (text, arguments) {
+            return self.extreme(base, name, other, hint).map(Thing::Value);
+        }
+        let conditional = self.scope.taint.is_some();
+        let thing = self.thing(
+            base,
+            if text == "unwrap" { hint.map(|ty| Some(Ty::option(ty))) } else { Hint::Nothing },
+        )?;
+        let call = Call { base, name, arguments, conditional };
+        let value = match (thing.ty(), &thing) {
+            (_, &Thing::Node(node)) => self.call_on_node(node, name, arguments),
+            (_, Thing::Link(_) | Thing::Peer(_)) if !OF_CHAIN.contains(&text) => self.fail(
+                name.site(),
+                format!("a link has no methods; pass it to the function, as in `{name}(link)`"),
+            ),
+            (Some(_), _)
+                if matches!((text, arguments), ("clone" | "copied" | "cloned" | "as_ref", [])) =>
+            {
+                self.load(thing, base.site)
+            }
+            (Some(Ty::Option(inner)), _) => self.of_option(thing, *inner, call, hint),
+            (Some(Ty::Int(_)), _) if !OF_CHAIN.contains(&text) && !OF_OPTION.contains(&text) => {
+                self.of_integer(thing, call)
+            }
+            (Some(ty), _)
+                if let Some((collection, _)) = ty.collection()
+                    && (methods_of(collection).contains(&text) || !OF_CHAIN.contains(&text)) =>
+            {
+                self.of_collection(thing, ty, collection, call)
+            }
+            (Some(ty @ Ty::Array(_, length)), _) if matches!((text, arguments), ("len", [])) => {
+                let (mut steps, array) = (Vec::new(), self.peek(thing, base.site)?);
+                debug_assert_eq!(array.ty, ty);
+                self.once(array, &mut steps);
+                Ok(Expr::block([steps, vec![Expr::int(length as i64)]].concat()))
+            }
+            (Some(ty), _) if ty.element().is_none() && !OF_CHAIN.contains(&text) => {
+                match OF_OPTION.contains(&text) {
+                    true => self.fail(
+                        base.site,
+                        format!(
+                            "this is {}, not an `Option`; remove the method call",
+                            describe::ty(ty)
+                        ),
+                    ),
+                    false => Err(self.no_method(name, &describe::ty(ty), &[])),
+                }
+            }
+            _ => {
+                let items = self.items(thing, base.site)?;
+                return self.chained(items, name, arguments);
+            }
+        };
+        value.map(Thing::Value)
+    }
+
+    pub(super) fn no_method(&mut self, name: &Name, owner: &str, methods: &[&str]) -> Reported {
+        let (text, has) = (name.text.as_str(), |method| methods.contains(&method));
+        let cure = match text {
+            "push" | "insert" | "send" if has("push_back") => "use `push_back`".to_owned(),
+            "push" | "push_back" | "add" if has("insert") => "use `insert`".to_owned(),
+            "pop" | "pop_back" if has("pop_front") => "use `pop_front()`, or `remove(i)` for another position".to_owned(),
+            "first" | "peek" | "last" | "get" if has("front") => "use `front()`, `back()` or `q[i]`".to_owned(),
+            "expect" => "use `unwrap()`".to_owned(),
+            "iter_mut" => "use `for i in 0..N` on an array, and a plain `for` on a group".to_owned(),
+            "extend" | "union" | "retain" | "difference" | "intersection" | "collect" => "use a `for` that adds or removes each element".to_owned(),
+            "find" | "position" | "next" => "use `.filter(..).min()`, or take the element as a rule's parameter".to_owned(),
+            "wrapping_add" | "wrapping_sub" | "checked_add" | "checked_sub" | "saturating_add" => "integers never overflow, so write `%` or `.min(..)`".to_owned(),
+            _ if has(text) => return self.report(name.site(), format!("`{name}` takes other arguments on {owner}; give a fold a closure, and `sum`, `min` or `max` nothing")),
+            _ if self.functions_in_view().any(|function| function.name.text == text) => format!("call the function as `{name}(value)`"),
+            _ if let Some(near) = nearest(text, methods.iter().copied()) => format!("did you mean `{near}`?"),
+            _ if methods.is_empty() => "declare a `fn` that takes it as a parameter".to_owned(),
+            _ => format!("its methods are `{}`", methods.join("`, `")),
+        };
+        self.report(name.site(), format!("{owner} has no method `{name}`; {cure}"))
+    }
+
+    /// `a.min(b)` or `a.max(b)`.
+    fn extreme(
+        &mut self,
+        left: &ast::Expr,
+        name: &Name,
+        right: &ast::Expr,
+        hint: Hint,
+    ) -> Checked<Expr> {
+        let (sides, operator) =
+            ([left, right], Operator::Core(if name.text == "min" { Op::Min } else { Op::Max }));
+        let (ty, values) =
+            self.alike(&sides, hint, &format!("the sides of `{name}`"), |this, at, hint| {
+                this.value(sides[at], hint)
+            })?;
+        let [a, b] = <[_; 2]>::try_from(values).map_err(|_| Reported)?;
+        match ty {
+            Ty::Int(_) => self.arithmetic(operator, (Ok(a), left.site), (Ok(b), right.site)),
+            _ => self
+                .ordered(ty, name.site())
+                .map(|()| ExprKind::Binary(operator, a.into(), b.into()).of(ty)),
+        }
+    }
+
+    fn of_integer(
+        &mut self,
+        thing: Thing,
+        Call { base, name, arguments, .. }: Call<'_>,
+    ) -> Checked<Expr> {
+        let (value, site) = (self.load(thing, base.site)?, base.site);
+        let apply = |this: &mut Self, op, a, b| {
+            this.arithmetic(Operator::Core(op), (a, site), (b, name.site()))
+        };
+        match name.text.as_str() {
+            "abs" => {
+                let (mut steps, []) = (Vec::new(), self.arguments(name, arguments)?);
+                let value = self.once(value, &mut steps);
+                let negated = apply(self, Op::Sub, Ok(Expr::int(0)), Ok(value.clone()));
+                let larger = apply(self, Op::Max, Ok(value), negated)?;
+                let bounds = Interval { low: larger.bounds().low.max(0), ..larger.bounds() };
+                Ok(Expr::block([steps, vec![larger.kind.of(Ty::Int(bounds))]].concat()))
+            }
+            "saturating_sub" => {
+                let [other] = self.arguments(name, arguments)?;
+                let other = self.value(other, Hint::Nothing);
+                let difference = apply(self, Op::Sub, Ok(value), other);
+                apply(self, Op::Max, difference, Ok(Expr::int(0)))
+            }
+            _ => Err(self.no_method(name, "an integer", OF_INTEGER)),
+        }
+    }
+
+    fn of_option(&mut self, thing: Thing, inner: Ty, call: Call<'_>, hint: Hint) -> Checked<Expr> {
+        let (Call { base, name, arguments, .. }, text) = (call, call.name.text.as_str());
+        if !OF_OPTION.contains(&text) {
+            return Err(self.no_method(name, "an `Option`", OF_OPTION));
+        }
+        if matches!(text, "is_some" | "is_none" | "unwrap" | "take") {
+            let [] = self.arguments(name, arguments)?;
+        }
+        if text == "take" {
+            return self.changing(Method::Take, thing, Ok(None), Ty::option(inner), call);
+        }
+        let (option, mut steps) = (self.load(thing, base.site)?, Vec::new());
+        let (option, pattern, some, none) = match text {
+            "is_some" => {
+                return Ok(
+                    ExprKind::Is(option.into(), Pattern::Some(Pattern::Any.into())).of(Ty::Bool)
+                );
+            }
+            "is_none" => return Ok(ExprKind::Is(option.into(), Pattern::None).of(Ty::Bool)),
+            "unwrap" => return Ok(ExprKind::Unwrap(option.into()).of(inner)),
+            "unwrap_or" => {
+                let [other] = self.arguments(name, arguments)?;
+                let (other, held) =
+                    (self.value(other, Hint::Type(inner).or(hint))?, self.new_local());
+                (
+                    self.once(option, &mut steps),
+                    Pattern::Bind(held),
+                    ExprKind::Local(held).of(inner),
+                    self.once(other, &mut steps),
+                )
+            }
+            _ => {
+                let (pattern, body) = self.closure_syntax(name, arguments)?;
+                let (pattern, value) = self.in_closure(|this| {
+                    let pattern = this.irrefutable(pattern, Ok(inner), Role::Plain);
+                    (
+                        pattern,
+                        if text == "map" {
+                            this.value(body, hint.map(|ty| ty.inner().first().copied()))
+                        } else {
+                            this.test(body, "the closure's value")
+                        },
+                    )
+                });
+                match (text, value?) {
+                    ("map", value) => {
+                        let ty = self.small_enough(Ty::option(value.ty), name.site())?;
+                        (option, pattern?, ExprKind::Some(value.into()).of(ty), Expr::none())
+                    }
+                    (_, value) => (option, pattern?, value, Expr::bool(text == "is_none_or")),
+                }
+            }
+        };
+        let ty =
+            self.join(some.ty, none.ty, "what the `Option` holds and this value", name.site())?;
+        let arms = [(Pattern::Some(pattern.into()), some), (Pattern::Any, none)];
+        steps.push(
+            ExprKind::Match(
+                option.into(),
+                arms.map(|(pattern, body)| Arm { pattern, guard: None, body: body.widened(ty) })
+                    .into(),
+            )
+            .of(ty),
+        );
+        Ok(Expr::block(steps))
+    }
+
+    fn of_collection(
+        &mut self,
+        thing: Thing,
+        ty: Ty,
+        collection: Collection,
+        call: Call<'_>,
+    ) -> Checked<Expr> {
+        let (Call { base, name, arguments, .. }, text) = (call, call.name.text.as_str());
+        if !methods_of(collection).contains(&text) {
+            return Err(self.no_method(name, &describe::ty(ty), methods_of(collection)));
+        }
+        let takes_one =
+            matches!(text, "push_back" | "insert" | "remove" | "contains" | "is_subset");
+        if arguments.len() != usize::from(takes_one) {
+            return self.wrong_count(name, takes_one.into(), arguments.len());
+        }
+        let found = self.small_enough(Ty::option(ty.element().ok_or(Reported)?), name.site())?;
+        let (method, argument, result) = match text {
+            "len" => (Method::Len, None, Ty::Int(Interval::up_to(ty.width() as i64))),
+            "is_empty" => (Method::IsEmpty, None, Ty::Bool),
+            "is_full" => (Method::IsFull, None, Ty::Bool),
+            "front" => (Method::Front, None, found),
+            "back" => (Method::Back, None, found),
+            "clear" => (Method::Clear, None, Ty::UNIT),
+            "pop_front" => (Method::Remove, Some(Ok(Expr::int(0))), found),
+            "contains" => {
+                (Method::Contains, Some(self.element_of(ty, &arguments[0], false)), Ty::Bool)
+            }
+            "is_subset" => {
+                (Method::IsSubset, Some(self.value_for(name, Ok(ty), &arguments[0])), Ty::Bool)
+            }
+            "remove" if collection == Collection::Queue => {
+                let position = self.value(&arguments[0], Hint::Nothing);
+                (
+                    Method::Remove,
+                    Some(self.integer(position, arguments[0].site, "the position to remove")),
+                    found,
+                )
+            }
+            "remove" => (Method::Remove, Some(self.element_of(ty, &arguments[0], false)), Ty::UNIT),
+            _ => (Method::Add, Some(self.element_of(ty, &arguments[0], true)), Ty::UNIT),
+        };
+        let is_one_bit = collection == Collection::Set
+            && matches!(method, Method::Contains | Method::Add | Method::Remove);
+        self.scope.operations += if is_one_bit { 0 } else { ty.width() };
+        if method.changes_receiver() {
+            return self.changing(method, thing, argument.transpose(), result, call);
+        }
+        let operands =
+            [self.peek(thing, base.site)].into_iter().chain(argument).collect::<Checked<_>>()?;
+        Ok(ExprKind::Method(method, operands).of(result))
+    }
+
+    /// A method that changes its receiver, which makes it an assignment.
+    fn changing(
+        &mut self,
+        method: Method,
+        thing: Thing,
+        argument: Checked<Option<Expr>>,
+        result: Ty,
+        call: Call<'_>,
+    ) -> Checked<Expr> {
+        let (site, place) = (call.base.site, self.target(thing, call.base)?);
+        self.may_write(&place, site)?;
+        self.no_ghost_reaches(&place, call.conditional.then_some(site))?;
+        // A sender may add to what it cannot read, as only a fault tells it anything.
+        if result != Ty::UNIT || !self.is_behind_out_port(&place)? {
+            self.may_read(&place, site)?;
+        }
+        Ok(ExprKind::Method(method, [place.expr].into_iter().chain(argument?).collect()).of(result))
+    }
+
+    fn is_behind_out_port(&self, place: &super::scope::Place) -> Checked<bool> {
+        use crate::typed::Holder::{End, Link};
+        let super::scope::Root::Variable { holder: Link(link) | End(link, _), .. } = place.root
+        else {
+            return Ok(false);
+        };
+        Ok(self.port(link)?.is_some_and(|port| port.access == splitinv_ir::Access::Out))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Call<'s> {
+    base: &'s ast::Expr,
+    name: &'s Name,
+    arguments: &'s [ast::Expr],
+    /// Whether a ghost had been read before the call began.
+    conditional: bool,
+}
+
+fn methods_of(collection: Collection) -> &'static [&'static str] {
+    match collection {
+        Collection::Queue => OF_QUEUE,
+        Collection::Bag => OF_BAG,
+        Collection::Set => OF_SET,
+    }
+}
