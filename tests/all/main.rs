@@ -8,6 +8,7 @@ mod dot;
 mod families;
 mod graph_files;
 mod itf;
+mod networks;
 mod page;
 mod samples;
 mod spin;
