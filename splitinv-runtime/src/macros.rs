@@ -43,12 +43,15 @@
 /// |---|---|---|
 /// | `pub protocol Name;` | The name, and every item's visibility | A struct of the shared variables that is a [`Protocol`](crate::Protocol) |
 /// | `const K: usize = 3;` | A constant; the type is optional | Nothing |
-/// | `enum Phase { Idle, Busy }` | A type | The enum |
+/// | `enum`, `struct`, `type` | A type | That type |
+/// | `fn name(a: T) -> U { .. }` | A pure function | Nothing |
+/// | `requires nodes <= K;` | The sizes of network that it is for | Nothing |
 /// | `shared { .. }` | Variables that every node sees | The protocol's fields |
-/// | `link Name { .. }` | Variables that a link's members see | A struct that is a [`LinkType`](crate::LinkType) |
+/// | `link Name { .. }` | Variables that a link's members see. Each end has its own `end var`. | A struct that is a [`LinkType`](crate::LinkType) |
 /// | `process Name { .. }` | A kind of node: variables, ports and rules | A struct that is a [`Process`](crate::Process) |
 /// | `invariant name(a: Kind): ..;` | What is true in every reachable state | Nothing |
 /// | `sometimes name(a: Kind): ..;` | What is true in some reachable state | Nothing |
+/// | `eventually name(a: Kind): P ~> Q;` | What every fair run comes to | Nothing |
 ///
 /// # Inside a process
 ///
@@ -58,12 +61,15 @@
 /// | `pub var x: bool = false;` | One that neighbours read as `port.peer.x`. |
 /// | `ghost x: bool = false;` | One that only ghosts, properties and abstractions read. |
 /// | `port left: Wire;` | One link. `[Wire]` is a group of links, and `in` or `out` limits access. |
-/// | `rule name(f in forks, v in 0..3): GUARD => BODY` | One rule per choice of the parameters. |
+/// | `rule name(f in forks, v in 0..3): GUARD => BODY` | One action per choice of the parameters. It may be `fair` or `strongly fair`. |
+/// | `fn name(l: Wire) { .. }` | A function that reads and writes what a rule can. |
+/// | `terminal: EXPR;` | The local states in which resting is no deadlock. |
 /// | `abstraction { x, name: EXPR }` | What to keep of a local state when abstracting it. |
 ///
-/// Types are `bool`, enums, ranges, `u8`, `i8`, `u16`, `i16`, [`Pid`](crate::Pid), `Option<T>` and
-/// `[T; N]`. Expressions and statements are a subset of Rust's, but integers never wrap: storing a
-/// value outside its type is a *fault*, which the built-in invariant `no_fault` rules out.
+/// Types are `bool`, ranges, `u8`, `i8`, `u16`, `i16`, enums, structs, tuples, [`Pid`](crate::Pid),
+/// `Option<T>`, `[T; N]`, `Queue<T, N>`, `Bag<T, N>` and `Set<T>`. Expressions and statements are a
+/// subset of Rust's, but integers never wrap: storing a value outside its type is a *fault*, which
+/// the built-in invariant `no_fault` rules out.
 ///
 /// The repository's `docs/language.md` is the full reference.
 #[macro_export]
