@@ -6,9 +6,10 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use splitinv_ir::{PortId, Spec};
 
+use super::LinkId;
 use super::place::building;
 use super::starts::Starts;
-use super::wiring::{BuiltLink, BuiltNode, LinkId, Plan, Wiring};
+use super::wiring::{BuiltLink, BuiltNode, Plan, Wiring};
 use super::{Network, NetworkError};
 use crate::budget::{Budget, Limits};
 use crate::protocol::{LinkType, NodeId, Process, Protocol};

@@ -35,6 +35,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+pub use crate::protocol::LinkId;
 pub use builder::NetworkBuilder;
 pub use error::NetworkError;
 pub(crate) use members::Members;
@@ -43,7 +44,6 @@ pub(crate) use orbits::Orbits;
 pub(crate) use place::port_for;
 pub(crate) use sizes::{family_sizes, part_numbers};
 pub(crate) use starts::CohortId;
-pub use wiring::LinkId;
 pub(crate) use wiring::{Far, Wiring};
 
 use crate::protocol::{NodeId, Protocol};

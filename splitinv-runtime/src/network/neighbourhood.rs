@@ -2,8 +2,9 @@
 
 use splitinv_ir::PortId;
 
+use super::LinkId;
 use super::port_for;
-use super::wiring::{Far, LinkId, Wiring};
+use super::wiring::{Far, Wiring};
 use crate::protocol::NodeId;
 
 /// A node's place on a link that has not exactly two members.

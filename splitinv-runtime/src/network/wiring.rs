@@ -1,25 +1,14 @@
 //! Which node is on which link, without the protocol's type.
 
 use std::borrow::Cow;
-use std::fmt;
 use std::ops::Range;
 
 use splitinv_ir::{Kind, KindId, LinkTypeId, PortId, Spec};
 
 use super::place::port_for;
 use super::starts::Starts;
-use crate::protocol::NodeId;
+use crate::protocol::{LinkId, NodeId};
 use crate::topology::{Family, Graph};
-
-/// A link of a network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct LinkId(pub(crate) u64);
-
-impl fmt::Display for LinkId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 /// A link, as one of its members sees it.
 #[derive(Clone, Copy, Debug)]

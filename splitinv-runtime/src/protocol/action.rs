@@ -2,8 +2,7 @@
 
 use splitinv_ir::{RuleId, Type};
 
-use super::{Data, Process};
-use crate::network::LinkId;
+use super::{Data, LinkId, Process};
 
 /// The enum of a process's actions: a variant for each rule, in CamelCase, whose fields are the
 /// rule's parameters. A link is a [`LinkId`].

@@ -14,4 +14,4 @@ pub(crate) use bounds::Bounds;
 pub use data::{Data, Ends, Pids, Reader};
 pub(crate) use reads::{Reads, SubjectReads};
 pub(crate) use slice::{Relevant, slice};
-pub use typed::{Decode, LinkType, NodeId, Pid, Process, Protocol};
+pub use typed::{Decode, LinkId, LinkType, NodeId, Pid, Process, Protocol};
