@@ -159,3 +159,75 @@ fn a_macro_can_write_a_protocol() {
     assert_eq!(format!("{initial:?}"), "Codes([3])", "2 is the fourth value of -1..3");
     assert_eq!(Counting::SPEC.doc, "Counts.");
 }
+
+#[test]
+fn a_macro_can_pass_items_statements_and_assignments() {
+    macro_rules! model {
+        ($item:item, $path:path, $statement:stmt, $assignment:expr, $block:block) => {
+            checker::protocol! {
+                protocol Wrapped;
+                $item
+                process Node {
+                    var side: Side = $path;
+                    var n: 0..4 = 0;
+                    rule first: n == 0 => { $statement; }
+                    rule second: n == 1 => $assignment;
+                    rule third: n == 2 => $block
+                }
+                sometimes all_ran(a: Node): a.n == 3 && a.side == Right;
+            }
+        };
+    }
+    model!(
+        enum Side {
+            Left,
+            Right,
+        },
+        Side::Right,
+        n = 1,
+        n += 1,
+        {
+            n = 3;
+        }
+    );
+    let network = checker::Network::<Wrapped>::new(checker::Topology::pool(1)).unwrap();
+    network.checker().explore().assert_holds();
+}
+
+/// Users' types under the names that records, collections and actions need.
+pub mod rich {
+    checker::protocol! {
+        pub protocol Data;
+        struct Value { parts: (bool, 0..3), r#type: Option<bool> }
+        enum Choice { Vec(Value), Reader { from: bool }, None }
+        type VecDeque = Queue<Choice, 2>;
+        enum NodeAction { Action }
+        link Ends { end var inbox: VecDeque = []; var seen: Set<0..3> = [2, 0]; }
+        process Node {
+            var bag: Bag<bool, 2> = [true, false];
+            port ends: [Ends];
+            rule send_to(to in ends, value in Value): to.peer.inbox == [] => to.peer.inbox.push_back(Vec(value));
+        }
+        invariant quiet(a: Node): a.index == 0 || a.ends.all(|e| e.inbox == [] || e.inbox[0] != Vec(Value { parts: (true, 2), r#type: Some(false) }));
+    }
+}
+
+#[test]
+fn a_trace_holds_records_and_collections_as_rust_values() {
+    use rich::{Choice, Data, Ends, Node, Value};
+
+    let network = checker::Network::<Data>::new(checker::Topology::line(2)).unwrap();
+    let (report, nodes) = (network.checker().explore(), [0, 1, 2].map(NodeId::new));
+    let last = report.property("quiet").unwrap().trace().unwrap().states().last().unwrap();
+    let link = network.links(nodes[0], "ends").unwrap().next().unwrap();
+    let Ends { inbox, seen } = last.link(link).unwrap();
+    let value = Value { parts: (true, 2), r#type: Some(false) };
+    let inboxes = nodes.map(|node| inbox.at(node).cloned());
+    assert_eq!(inboxes, [Some([].into()), Some([Choice::Vec(value)].into()), None]);
+    assert_eq!(seen, [0, 2].into());
+    assert_eq!(last.process(nodes[0]), Some(Node { bag: vec![false, true] }));
+
+    let action = checker::Action::<Node>::SendTo { to: link, value };
+    let (rule, choices) = <Node as checker::Acts>::choices(&action).unwrap();
+    assert_eq!(<Node as checker::Acts>::action(rule, &choices), action);
+}

@@ -92,7 +92,7 @@ impl Machine<'_> {
         let holder = match place.owner {
             Owner::Shared if self.is_initial => Holder::Node(self.subjects[0]),
             Owner::Shared => Holder::Shared,
-            Owner::End(..) => todo!(),
+            Owner::End(..) => unreachable!("the zoo has no link with ends"),
             Owner::Node(subject) => Holder::Node(self.subjects[subject.index()]),
             Owner::Link(link) => Holder::Link(self.link(link)),
             Owner::Peer(link) => Holder::Node(self.peer(link)),
@@ -105,7 +105,11 @@ impl Machine<'_> {
             Expr::Int(value) => value,
             Expr::None(inner) => none(inner),
             Expr::Local(local) => self.locals[&local],
-            Expr::Nodes | Expr::Leads(_) | Expr::Fit(..) | Expr::FoldNodes(..) => todo!(),
+            Expr::Nodes => self.model.kinds.len() as i64,
+            Expr::Fit(operand, cell) => self.eval(operand).filter(|&it| cell.code(it).is_some())?,
+            Expr::Leads(_) | Expr::FoldNodes(..) => {
+                unreachable!("the zoo has no fold over the network")
+            }
             Expr::Number(_) => self.subjects[0] as i64,
             Expr::Node(subject) => self.subjects[subject.index()] as i64,
             Expr::Peer(link) => self.peer(link) as i64,
@@ -137,7 +141,7 @@ impl Machine<'_> {
                     Fold::All => (count == links.len() as i64).into(),
                     Fold::Any => (count > 0).into(),
                     Fold::Count | Fold::Sum => count,
-                    Fold::Max => todo!(),
+                    Fold::Max => unreachable!("the zoo takes no maximum over links"),
                 }
             }
             Expr::Block(body, value) => {

@@ -156,7 +156,7 @@ impl Model {
                 let depth = nones.filter(|ty| matches!(ty, Type::Option(_))).count();
                 [vec![vec![none(depth as u8); some[0].len()]], some].concat()
             }
-            _ => todo!(),
+            _ => (0..ty.count()).map(|rank| ty.encode(&ty.unrank(rank)).unwrap()).collect(),
         }
     }
 

@@ -1,9 +1,12 @@
 splitinv_runtime::protocol! {
     protocol P;
-    struct Point {}
-    fn helper() {}
     use std::fmt;
-    type Count = u8;
+    impl P {}
+    trait Named {}
+    mod inner {}
+    static COUNT: u8 = 0;
+    struct Holder<T> { value: T }
+    enum Code { Low = 1 }
     process Node {}
 }
 

@@ -1,10 +1,10 @@
 splitinv_runtime::protocol! {
     protocol P;
     process Node {
-        var n: 0..3 = 0;
         var on: bool = false;
-        rule a: true => assert_eq!(n, 1);
-        rule b: true => panic!();
+        var q: Queue<bool, 2> = vec![];
+        rule a: true => debug_assert!(on);
+        rule b: true => println!("here");
         rule c: true => on = assert!(on);
     }
 }

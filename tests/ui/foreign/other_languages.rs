@@ -13,10 +13,4 @@ splitinv_runtime::protocol! {
     invariant near(a: Node, b: Node) sharing wires: a.up;
 }
 
-splitinv_runtime::protocol! {
-    protocol Q;
-    process Worker {}
-    eventually done: true;
-}
-
 fn main() {}

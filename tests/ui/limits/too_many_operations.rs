@@ -1,8 +1,10 @@
 splitinv_runtime::protocol! {
     protocol P;
+    fn a(x: [u8; 300]) -> bool { x < [7; 300] }
+    fn b(x: [u8; 300]) -> bool { a(x) && a(x) && a(x) && a(x) && a(x) && a(x) && a(x) && a(x) }
     process Node {
-        var a: [u8; 500] = any;
-        rule r: a.all(|x| a.any(|y| x < y)) => {}
+        var x: [u8; 300] = any;
+        rule r: b(x) && b(x) && b(x) && b(x) && b(x) && b(x) && b(x) && b(x) => {}
     }
 }
 

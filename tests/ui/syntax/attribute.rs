@@ -1,6 +1,6 @@
 splitinv_runtime::protocol! {
     protocol P;
-    #[derive(Default)]
+    #[repr(u8)]
     enum Phase { Idle }
     process Node {}
 }

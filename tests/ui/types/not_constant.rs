@@ -1,9 +1,9 @@
 splitinv_runtime::protocol! {
     protocol P;
     process Node {
-        var n: 0..3 = 0;
-        var copy: 0..3 = n;
-        rule a: true => for i in 0..n {}
+        var early: 0..3 = late;
+        var late: 0..3 = 0;
+        var list: [bool; late] = any;
     }
 }
 

@@ -307,7 +307,8 @@ impl Checker<'_, '_> {
             Root::Mutable(key, binding) => return self.may_change(name, key, *binding, site),
         };
         if let Some(what) = self.scope.read_only {
-            let cure = "only look at it here, as with `front()` or `contains(..)`, and change it in a rule's body";
+            let cure =
+                "only read it here, and change it in a rule's body or in a `fn` with no result";
             return self.fail(site, format!("{what} cannot change `{name}`; {cure}"));
         }
         let link = match holder {

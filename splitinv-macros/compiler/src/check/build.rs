@@ -108,7 +108,7 @@ impl Checker<'_, '_> {
             Some(missing) => self.fail(
                 owner.site(),
                 format!(
-                    "this `{owner}` lacks `{}`; add it, or end with `..`",
+                    "this `{owner}` lacks `{}`; add it, or end a pattern with `..` and a struct with `..other`",
                     fields.labels[missing]
                 ),
             ),

@@ -1,7 +1,8 @@
 splitinv_runtime::protocol! {
     protocol P;
-    pub enum Phase { Idle }
+    shared { var first: u8 = index; }
     process Node {}
+    invariant zero(a: Node): index == 0;
 }
 
 fn main() {}
