@@ -3,14 +3,14 @@
 use std::process::Command;
 use std::time::Duration;
 
-use crate::samples::{self, on};
+use crate::samples::{self, loaded, on};
 use splitinv::dining::Dining;
 use splitinv::dining_hasty::DiningHasty;
 use splitinv::mutex::Mutex;
 use splitinv::peterson::Peterson;
 use splitinv::token_ring::TokenRing;
 use splitinv::two_phase_commit::TwoPhaseCommit;
-use splitinv_runtime::{Format, Network, Protocol, Verdict, protocol};
+use splitinv_runtime::{Format, Network, Verdict, protocol};
 
 protocol! {
     /// Fails only where the graph has a triangle, which local symmetry does not see.
@@ -34,7 +34,7 @@ protocol! {
     sometimes full(a: Ticker): a.ticks == 3;
 }
 
-fn certificate<P: Protocol>(network: &Network<P>) -> String {
+fn certificate<P>(network: &Network<P>) -> String {
     network.checker().export(Format::Smt2).unwrap()
 }
 
@@ -141,6 +141,67 @@ fn no_state_of_theta_can_be_removed() {
             assert!(!broken(&rest).is_empty(), "{}", lines[at]);
         }
     }
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn published_algorithms_are_certified_and_need_their_states() {
+    for certificate in [
+        certificate(&on::<splitinv::hygienic::Hygienic>("ring:5")),
+        certificate(&on::<splitinv::paxos::Paxos>("star:2")),
+    ] {
+        assert_valid(&certificate);
+        let lines: Vec<_> = certificate.lines().collect();
+        let states: Vec<_> =
+            (0..lines.len()).filter(|&at| lines[at].ends_with("; state")).collect();
+        for at in [0, states.len() / 2, states.len() - 1].map(|at| states[at]) {
+            let rest = [&lines[..at], &lines[at + 1..]].concat().join("\n");
+            assert!(!broken(&rest).is_empty(), "{}", lines[at]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn collections_ends_and_starts_are_certified() {
+    let post = certificate(&loaded(samples::POST, "complete:3"));
+    assert!(post.contains("is written out where it is used"));
+    assert_valid(&post);
+    assert_valid(&certificate(&loaded(samples::STARTS, "pool:2")));
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn a_count_over_the_whole_network_is_certified_by_its_local_forms() {
+    let lock = "protocol! {
+        protocol Lock;
+        shared { var free: bool = true; }
+        process Worker {
+            var inside: bool = false;
+            rule enter: free => { free = false; inside = true; }
+            rule leave: inside => { free = true; inside = false; }
+        }
+        invariant alone: Worker.count(|w| w.inside) <= 1;
+    }";
+    let certificate = certificate(&loaded(lock, "pool:20"));
+    assert!(certificate.contains("`alone` is proved below"));
+    assert_valid(&certificate);
+    let anything = certificate.replace("  (or false\n", "  (or true\n");
+    assert_eq!(broken(&anything), ["Property alone"]);
+}
+
+#[test]
+fn a_certificate_names_what_it_leaves_out() {
+    let network = loaded(samples::POST, "line:2");
+    let whole = certificate(&network);
+    for name in ["answered", "few"] {
+        assert!(whole.contains(&format!("; `{name}` is left out.")), "{name}");
+        assert!(whole.contains(&format!("; Warning: the certificate leaves out `{name}`")));
+    }
+    let only = |name| network.checker().property(name).unwrap().export(Format::Smt2);
+    let part = only("one_speaks").unwrap();
+    assert!(part.contains(";; Property one_speaks") && !part.contains(";; No fault"));
+    assert!(only("answered").unwrap_err().to_string().contains("nothing to certify"));
 }
 
 #[test]

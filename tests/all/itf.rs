@@ -14,6 +14,8 @@ use splitinv_runtime::{
 };
 use splitinv_workspace::names::{AWKWARD, awkward_ring};
 
+use crate::samples::loaded;
+
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(tag = "tag", content = "value")]
 enum Maybe<T> {
@@ -230,4 +232,56 @@ fn a_trace_that_is_too_large_is_refused_with_the_limit() {
     assert_eq!(error.verdict(), None);
     assert!(error.to_string().contains("701 states over 201 nodes"), "{error}");
     assert!(error.to_string().contains("250,000"), "{error}");
+}
+
+#[test]
+fn rich_values_are_records_variants_tuples_lists_and_sets() {
+    let source = "protocol! {
+        protocol Shapes;
+        struct Vote { tag: 0..2, pair: (bool, 0..2) }
+        enum Note { Blank, One(0..3), Two(bool, bool), Named { vote: Vote } }
+        link Pipe { end var lower: bool = index < peer.index; }
+        process Holder {
+            var queue: Queue<Note, 3> = [Two(true, false), Blank];
+            var bag: Bag<0..3, 2> = [2, 1];
+            var set: Set<Note> = [One(2)];
+            port pipes: [Pipe];
+            rule add(note in Note): index == 0 && note == (Named { vote: Vote { tag: 1, pair: (true, 0) } })
+                => queue.push_back(note);
+        }
+        sometimes full(a: Holder): a.queue.is_full();
+    }";
+    let text = loaded(source, "edges:1-0").checker().export(Format::Itf).unwrap();
+    itf::trace_from_str::<IgnoredAny>(&text).unwrap();
+    let last = &serde_json::from_str::<Value>(&text).unwrap()["states"][1];
+    let int = |number: i64| json!({ "#bigint": number.to_string() });
+    let variant = |tag: &str, value: Value| json!({ "tag": tag, "value": value });
+    let vote = json!({ "r#tag": int(1), "pair": { "#tup": [true, int(0)] } });
+    let named = variant("Named", json!({ "vote": vote }));
+    let holder = json!({
+        "splitinv::name": "0",
+        "queue": [variant("Two", json!({ "#tup": [true, false] })), variant("Blank", json!({ "#tup": [] })), named],
+        "bag": [int(1), int(2)],
+        "set": { "#set": [variant("One", int(2))] },
+    });
+    assert_eq!(last["Holder"]["#map"][0][1], holder);
+    assert_eq!(
+        last["Pipe"]["#map"][0][1]["lower"],
+        json!({ "#map": [[int(1), false], [int(0), true]] })
+    );
+    assert_eq!(last["mbt::nondetPicks"]["note"], variant("Some", named));
+}
+
+#[test]
+fn a_lasso_has_its_loop_and_the_rules_that_it_passes_over() {
+    let checker = checker::<splitinv::weak_lock::WeakLock>(Topology::pool(2));
+    let text = checker.export(Format::Itf).unwrap();
+    let trace = itf::trace_from_str::<IgnoredAny>(&text).unwrap();
+    assert!(trace.meta.other["explanation"].contains("strongly fair rule"), "{:?}", trace.meta);
+    let (start, last) = (trace.loop_index.unwrap() as usize, trace.states.len() - 1);
+    let states = &serde_json::from_str::<Value>(&text).unwrap()["states"];
+    assert!(start < last);
+    for variable in trace.vars.iter().filter(|name| !name.starts_with("mbt::")) {
+        assert_eq!(states[start][variable], states[last][variable]);
+    }
 }

@@ -1,9 +1,17 @@
 //! Protocols that reach the corners of the language, for the tests of certificates and models.
 
-use splitinv_runtime::{Network, Protocol, protocol};
+use splitinv_runtime::{LoadedProtocol, Network, Protocol, ProtocolFile, protocol};
 
 pub fn on<P: Protocol>(topology: &str) -> Network<P> {
     Network::new(topology.parse().unwrap()).unwrap()
+}
+
+pub const POST: &str = include_str!("samples/post.rs");
+pub const STARTS: &str = include_str!("samples/starts.rs");
+
+pub fn loaded(source: &str, topology: &str) -> Network<LoadedProtocol> {
+    let protocol = ProtocolFile::from_text("sample.rs", source).load().unwrap();
+    protocol.on(topology.parse().unwrap()).unwrap()
 }
 
 protocol! {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use crate::samples::{self, on};
+use crate::samples::{self, loaded, on};
 use splitinv::dining::Dining;
 use splitinv::mutex::Mutex;
 use splitinv::two_phase_commit::TwoPhaseCommit;
@@ -77,7 +77,7 @@ protocol! {
     }
 }
 
-fn model<P: Protocol>(network: &Network<P>) -> String {
+fn model<P>(network: &Network<P>) -> String {
     network.checker().export(Format::Promela).unwrap()
 }
 
@@ -100,7 +100,7 @@ fn search(model: &str, defines: &[&str]) -> Search {
         String::from_utf8(output.stdout).unwrap()
     };
     run("spin", defines);
-    run("gcc", &[]);
+    run("gcc", defines);
     let report = run("./pan", &["-c0", "-w20"]);
     assert!(!report.contains("too small"), "{report}");
     let stored = report.lines().find_map(|line| line.trim().strip_suffix(" states, stored"));
@@ -111,7 +111,7 @@ fn search(model: &str, defines: &[&str]) -> Search {
 
 /// Holds SPIN against `explore`, property by property, and returns the number of states.
 #[track_caller]
-fn agreed<P: Protocol>(network: &Network<P>) -> u64 {
+fn agreed<P>(network: &Network<P>) -> u64 {
     let (model, report) = (model(network), network.checker().explore());
     let found = search(&model, &[]);
     let mut failed = BTreeSet::new();
@@ -121,7 +121,7 @@ fn agreed<P: Protocol>(network: &Network<P>) -> u64 {
         if model.contains(&define) {
             let reached = search(&model, &[&define]).violated.contains(&format!("never_{name}"));
             assert_eq!(reached, holds, "{name}");
-        } else if !holds {
+        } else if !holds && !model.contains(&format!("`{name}` is left out")) {
             failed.insert(if name == "no_fault" {
                 name.into()
             } else {
@@ -170,6 +170,64 @@ fn spin_agrees_on_the_whole_language() {
     agreed(&samples::keywords());
     agreed(&samples::clubs());
     assert_eq!(agreed(&samples::buses()), 16);
+}
+
+#[test]
+#[ignore = "needs spin and gcc"]
+fn spin_agrees_on_the_published_algorithms() {
+    use splitinv::*;
+    assert_eq!(agreed(&on::<echo::Echo>("complete:3")), 75);
+    assert_eq!(agreed(&on::<paxos::Paxos>("star:3")), 3_921);
+    assert_eq!(agreed(&on::<lamport_mutex::LamportMutex>("complete:3")), 10_209);
+    assert_eq!(agreed(&on::<chang_roberts::ChangRoberts>("ring:3")), 137);
+    agreed(&on::<alternating_bit::AlternatingBit>("star:1"));
+    agreed(&on::<blocking_queue::BlockingQueue>("pool:2+2"));
+    agreed(&on::<fair_lock::FairLock>("pool:4"));
+    agreed(&on::<fair_token::FairToken>("ring:5"));
+    agreed(&on::<flood::Flood>("mesh:2x3"));
+    agreed(&on::<hygienic::Hygienic>("ring:3"));
+    agreed(&on::<lefty::Lefty>("ring:5"));
+    agreed(&on::<stabilising_ring::StabilisingRing>("ring:3"));
+    agreed(&on::<weak_lock::WeakLock>("pool:4"));
+}
+
+#[test]
+#[ignore = "needs spin and gcc"]
+fn spin_agrees_on_collections_ends_and_starts() {
+    assert_eq!(agreed(&loaded(samples::POST, "complete:3")), 64);
+    // Six queues, eleven bags, and fifteen of a keeper's 28 choices.
+    assert_eq!(agreed(&loaded(samples::STARTS, "pool:1")), 6 * 11 * 15);
+}
+
+#[test]
+#[ignore = "needs spin and gcc"]
+fn a_breadth_first_search_stores_the_same_states() {
+    let model = model(&on::<splitinv::lamport_mutex::LamportMutex>("complete:2"));
+    assert!(model.contains("CLEAR }"));
+    assert_eq!(search(&model, &["-DBFS"]).states, 191);
+}
+
+#[test]
+#[ignore = "needs spin and gcc"]
+fn a_deadlock_is_asserted_unless_every_node_is_terminal() {
+    let violated = |source: &str| {
+        let checker = loaded(source, "line:2").checker().deadlock(true);
+        search(&checker.export(Format::Promela).unwrap(), &[]).violated
+    };
+    assert!(violated(samples::POST).is_empty());
+    let restless = samples::POST.replace("terminal: ", "terminal: index == 0 && ");
+    assert_eq!(violated(&restless), BTreeSet::from(["no_deadlock".to_owned()]));
+}
+
+#[test]
+fn a_model_says_what_it_leaves_out_and_what_its_numbers_mean() {
+    let network = loaded(samples::POST, "line:2");
+    let whole = model(&network);
+    assert!(whole.contains("Warning: the model leaves out `answered`"), "{whole}");
+    assert!(whole.contains("Pong { from: 0, late: true } = 21") && !whole.contains("fixed"));
+    let part = network.checker().property("few").unwrap().export(Format::Promela).unwrap();
+    assert!(part.contains("`one_speaks` is left out") && !part.contains("invariant_one_speaks"));
+    assert!(whole.contains("assert(no_fault)") && !part.contains("assert(no_fault)"));
 }
 
 #[test]

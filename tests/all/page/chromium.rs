@@ -44,6 +44,18 @@ fn keys_and_buttons_step_through_a_counterexample() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn a_loop_is_marked_and_goes_round_again() {
+    let mut browser = Browser::start();
+    browser.open(&page::<splitinv::weak_lock::WeakLock>("pool:2"), DESK);
+    assert_eq!(browser.texts(".steps .divider"), ["Then this loop repeats for ever:"]);
+    assert!(browser.texts(".notes li").concat().contains("strongly fair rule"));
+    browser.press("End");
+    browser.press("ArrowRight");
+    assert_eq!(browser.texts(".divider + [aria-current]").len(), 1);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn a_click_on_a_node_shows_the_theta_of_its_class() {
     let mut browser = Browser::start();
     browser.open(&page::<Dining>("star:2"), DESK);
@@ -84,6 +96,8 @@ fn every_layout_fits_a_phone_and_keeps_its_nodes_apart() {
         page::<TwoPhaseCommit>("star:3"),
         family_page::<DiningHasty>(),
         radio_page(),
+        page::<DiningHasty>("bipartite:2+3"),
+        page::<splitinv::lamport_mutex::LamportMutex>("complete:2"),
     ];
     let mut browser = Browser::start();
     for page in networks.split_whitespace().map(page::<DiningHasty>).chain(others) {

@@ -11,8 +11,12 @@ use serde_json::{Value, json};
 use splitinv::dining::Dining;
 use splitinv::dining_hasty::DiningHasty;
 use splitinv::mutex::Mutex;
-use splitinv_runtime::{Checker, Family, Format, Network, NetworkFamily, Protocol, protocol};
+use splitinv_runtime::{
+    Checker, Family, Format, Network, NetworkFamily, Protocol, ProtocolFile, protocol,
+};
 use splitinv_workspace::names::{AWKWARD, awkward_ring};
+
+use crate::samples::{POST, loaded};
 
 fn checker<P: Protocol>(network: &str) -> Checker<P> {
     Network::new(network.parse().unwrap()).unwrap().checker()
@@ -154,4 +158,42 @@ fn the_policy_allows_only_the_pages_own_script_and_style() {
     for loophole in ["unsafe-inline", "unsafe-eval", "innerHTML", "src=", "url("] {
         assert!(!page.contains(loophole), "{loophole}");
     }
+}
+
+#[test]
+fn a_run_is_explained_as_in_the_text() {
+    let source = "protocol! {
+        protocol Log;
+        process Writer {
+            var at: 0..=40 = 0;
+            var log: [bool; 40] = [false; 40];
+            rule append: index == 0 && at < 40 => { log[at] = true; at += 1; }
+        }
+        invariant short(a: Writer): !a.log[39] && a.at < 30;
+    }";
+    let checker = loaded(source, "pool:2").checker();
+    let (text, facts) =
+        (checker.check().to_string(), facts(&checker.export(Format::Html).unwrap()));
+    let trace = &facts["traces"][0];
+    assert_eq!(trace["places"][0]["variables"], json!(["at", "log"]));
+    assert_eq!(
+        trace["steps"][0]["changes"],
+        json!([["at", "0", "1"], ["log[0]", "false", "true"]])
+    );
+    assert_eq!((&trace["folds"][0]["first"], &trace["folds"][0]["last"]), (&json!(2), &json!(29)));
+    assert_says(&trace["notes"], "`a.at < 30` is false");
+    for said in trace["notes"].as_array().unwrap().iter().chain([&trace["folds"][0]["text"]]) {
+        assert!(text.contains(said.as_str().unwrap()), "{said} is not in {text}");
+    }
+}
+
+#[test]
+fn a_bound_on_a_family_and_a_vacuous_property_are_shown() {
+    let protocol = ProtocolFile::from_text("post.rs", POST).load().unwrap();
+    let checker = protocol.on_family(Family::Line).unwrap().checker().property("one_speaks");
+    let bounded = facts(&checker.unwrap().export(Format::Html).unwrap());
+    assert_eq!((&bounded["isBounded"], &bounded["size"]), (&json!(true), &json!("up to 3 nodes")));
+    let alone = facts(&page::<Mutex>("pool:1"));
+    assert_eq!(column(&alone["properties"], "isVacuous"), json!([true, false, false]));
+    assert_says(&alone["warnings"], "exclusion");
 }

@@ -204,7 +204,7 @@ fn header(
     for record in records(spec) {
         for variable in record.variables.iter().filter(|variable| variable.hidden) {
             let (at, owner, text) = (variable.first.index(), record.name, variable.name);
-            let line = format!("fixed{at} of a {owner} is no variable: it stands for `{text}`.");
+            let line = format!("In `{owner}`, fixed{at} is no variable: it stands for `{text}`.");
             out.line(format!("; {}", comment(&line)))?;
         }
     }

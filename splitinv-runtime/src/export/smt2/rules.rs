@@ -15,16 +15,56 @@ use crate::export::symbolic::{
 };
 use crate::global::Location;
 
-/// A definition in the file. Its parameters are symbols of the role's first node.
+/// Z3 4.8.12 can take hours just to read a `define-fun` with many nested choices, and no time to
+/// read the same term in an assertion. So one with more is written out wherever it is used.
+const MOST_CHOICES: usize = 8;
+
+/// A term whose parameters are symbols of the role's first node.
 #[derive(Debug)]
 pub(super) struct Function {
-    name: String,
+    form: Form,
     parameters: Vec<Symbol>,
 }
 
+#[derive(Debug)]
+enum Form {
+    /// The file has a definition of this name.
+    Defined(String),
+    /// The names of the parameters, and the body.
+    WrittenOut(Vec<String>, String),
+}
+
 impl Function {
+    fn define(
+        roles: &Roles<'_>,
+        name: String,
+        (terms, term): (&Terms, Term),
+        sort: Sort,
+        out: &mut Source,
+    ) -> Result<Self, Halt> {
+        let listing = Listing::of(terms, &[term], &Smt(|symbol| roles.name(symbol)));
+        let (body, parameters) = (expression(&listing, sort), listing.symbols);
+        let names = parameters.iter().map(|&symbol| roles.name(symbol));
+        let choices = ["(ite ", "(quot ", "(rest "].map(|choice| body.matches(choice).count());
+        let form = if choices.iter().sum::<usize>() > MOST_CHOICES && !parameters.is_empty() {
+            out.line(format!("; {name} is written out where it is used."))?;
+            Form::WrittenOut(names.collect(), body)
+        } else {
+            out.line(format!("{}\n  {body})", signature(&name, names, sort)))?;
+            Form::Defined(name)
+        };
+        Ok(Self { form, parameters })
+    }
+
     pub fn call(&self, argument: &impl Fn(Symbol) -> String) -> String {
-        call(&self.name, self.parameters.iter().copied().map(argument))
+        let arguments = self.parameters.iter().copied().map(argument);
+        match &self.form {
+            Form::Defined(name) => call(name, arguments),
+            Form::WrittenOut(names, body) => {
+                let bound = names.iter().zip(arguments).map(|(name, it)| format!("({name} {it})"));
+                format!("(let ({})\n  {body})", Vec::from_iter(bound).join(" "))
+            }
+        }
     }
 }
 
@@ -55,13 +95,8 @@ pub(super) fn define(
 
         out.line(format!("; rule {}", comment(rule.name)))?;
         let stem = identifier(&role.index().to_string(), at, rule.name);
-        let mut function = |name: String, term, sort| {
-            let listing = Listing::of(&reader.terms, &[term], &Smt(|symbol| roles.name(symbol)));
-            let parameters = listing.symbols.iter().map(|&symbol| roles.name(symbol));
-            let head = signature(&name, parameters, sort);
-            out.line(format!("{head}\n  {})", expression(&listing, sort)))?;
-            Ok::<_, Halt>(Function { name, parameters: listing.symbols })
-        };
+        let mut function =
+            |name, term, sort| Function::define(roles, name, (&reader.terms, term), sort, out);
         let guard = function(format!("guard{stem}"), firing.guard, Sort::Bool)?;
         let guard_faults =
             function(format!("guard_faults{stem}"), firing.guard_faults, Sort::Bool)?;
