@@ -1,5 +1,8 @@
 //! The `splitinv` binary, as a user runs it.
 
+#[path = "command_line/runs.rs"]
+mod runs;
+
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};

@@ -15,7 +15,9 @@ use crate::global::Goal;
 use crate::network::{Network, NetworkError, Wiring};
 use crate::protocol::{NodeId, Protocol};
 use crate::report::{PropertyReport, Report, SplitInvariant, Stop};
+use crate::running::{Replay, ReplayError, SavedReport, Simulation};
 use crate::search::Reduction;
+use crate::simulate::Runs;
 use crate::split::solution::Solution;
 use crate::topology::Family;
 
@@ -229,6 +231,20 @@ impl<P> Checker<P> {
         let mut context = self.settings.start();
         context.request.deadlock = true;
         self.report(check::explore(self.wiring(), Reduction::None, &context))
+    }
+
+    /// Makes random runs, until one breaks an invariant or faults.
+    pub fn simulate(&self, runs: Runs) -> Simulation<P> {
+        Simulation::new(self.target.spec().name, self.wiring(), runs, &self.settings.start())
+    }
+
+    /// Tries a saved report's traces on this network, whichever they were found on.
+    ///
+    /// # Errors
+    /// If the protocol lacks a trace's property, the network lacks a node, or a budget is spent.
+    pub fn replay(&self, saved: &SavedReport) -> Result<Replay<P>, ReplayError> {
+        let spec = self.target.spec();
+        saved.replay_on(spec.name, spec, Some(self.wiring()), &self.settings.start().budget)
     }
 
     /// One node's θ as a transition graph in DOT.

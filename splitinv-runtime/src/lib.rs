@@ -34,6 +34,8 @@
 //! | Place it | [`Topology`], [`Network`], [`NetworkBuilder`], [`NetworkFamily`] |
 //! | Run an engine | [`Checker`] |
 //! | Read the result | [`Report`], [`Trace`], [`SplitInvariant`] |
+//! | See it run, or try a saved trace | [`Checker::simulate`], [`SavedReport`], [`Stepper`] |
+//! | Test code against it | [`Network::drive`], [`Follower`] |
 //! | Give it a command line | the module `cli`, with the feature of that name |
 
 mod budget;
@@ -48,7 +50,9 @@ mod network;
 mod progress;
 mod protocol;
 mod report;
+mod running;
 mod search;
+mod simulate;
 mod split;
 mod topology;
 mod views;
@@ -65,11 +69,17 @@ pub use checker::{Checker, NetworkFamily, NoAbstraction, Solver, UnknownProperty
 pub use export::{ExportError, Format};
 #[cfg(feature = "files")]
 pub use file::{LoadedProtocol, ProtocolFile, ProtocolFileError};
+pub use global::Idleness;
 pub use network::{LinkId, Network, NetworkBuilder, NetworkError};
 pub use protocol::{Action, Acts, Ends, LinkType, NodeId, Pid, Process, Protocol};
 pub use report::{
-    GlobalState, LocalState, MethodReport, PropertyReport, Report, SplitInvariant, Step, Stop,
-    Trace,
+    Change, Explanation, GlobalState, LocalState, MethodReport, Passage, PropertyReport, Reading,
+    Report, SplitInvariant, Step, Stop, Trace,
 };
+pub use running::{
+    Coverage, Event, Follower, Implementation, InitialStates, Mismatch, Rejection, Replay,
+    ReplayError, SavedReport, Simulation, StepError, Stepper, TraceReplay,
+};
+pub use simulate::Runs;
 pub use split::solution::{Transition, TransitionGraph};
 pub use topology::{Family, KindSizes, Topology, TopologyError};

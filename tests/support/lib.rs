@@ -47,4 +47,6 @@ mod manual {
     struct Networks;
     #[doc = include_str!("../../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../../docs/running.md")]
+    struct Running;
 }

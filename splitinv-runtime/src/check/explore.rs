@@ -33,6 +33,7 @@ pub(crate) fn explore(wiring: &Arc<Wiring>, reduction: Reduction, context: &Cont
     }
     findings.record_sole_effort(Technique::Search, started, ending.halt());
     findings.efforts[0].ending = ending;
+    findings.look_for_faulting(context);
     findings
 }
 

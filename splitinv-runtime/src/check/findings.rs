@@ -197,6 +197,8 @@ pub(crate) struct Findings {
     /// What each method did, in the order of their first turns.
     pub efforts: Vec<Effort>,
     pub figures: Figures,
+    /// For an unreachable `sometimes`, a run to a state in which the property itself faults.
+    pub faulting: Vec<(Goal, Run)>,
 }
 
 impl Findings {
@@ -216,6 +218,7 @@ impl Findings {
             conclusions: goals.iter().map(|&it| (it, Conclusion::Open(Reason::NoMethod))).collect(),
             warnings: Vec::new(),
             efforts: Vec::new(),
+            faulting: Vec::new(),
             figures: Figures::Check(Vec::new()),
         }
     }

@@ -6,6 +6,7 @@
 //! | `engines/` | The methods, and which of them a network or a family gets |
 //! | `schedule` | Whose turn it is |
 //! | `sliced` | Checking only the part of a protocol that matters |
+//! | `faulting` | Whether a `sometimes` is unreachable because it faults |
 //! | `board` | What the methods tell each other |
 //! | `findings`, `reason` | The typed result, which `report` puts into words |
 
@@ -13,6 +14,7 @@ mod board;
 mod engine;
 mod engines;
 mod explore;
+mod faulting;
 mod findings;
 mod invariant;
 mod reason;

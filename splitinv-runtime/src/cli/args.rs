@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::runs::{ReplayOptions, SimulateOptions};
 use crate::export::Format;
 
 /// How a command says which protocol it means.
@@ -100,6 +101,24 @@ pub(super) enum Command<S: Selector> {
         on: On,
         #[command(flatten)]
         what: Export,
+    },
+    /// Print a random run, and how often each rule fired
+    #[command(mut_arg("no_symmetry", |it| it.hide(true)), mut_arg("verbose", |it| it.hide(true)))]
+    Simulate {
+        #[command(flatten)]
+        common: Common<S>,
+        #[command(flatten)]
+        on: On,
+        #[command(flatten)]
+        what: SimulateOptions,
+    },
+    /// Run a saved trace on the protocol as it is now; exit with 1 if it still shows its bug
+    #[command(mut_arg("no_symmetry", |it| it.hide(true)), mut_arg("verbose", |it| it.hide(true)))]
+    Replay {
+        #[command(flatten)]
+        common: Common<S>,
+        #[command(flatten)]
+        what: ReplayOptions,
     },
 }
 

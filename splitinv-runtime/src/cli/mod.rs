@@ -11,6 +11,7 @@ mod args;
 mod list;
 mod output;
 mod run;
+mod runs;
 mod session;
 mod terminal;
 
@@ -125,6 +126,12 @@ impl Catalogue {
             }
             Command::Export { on, common, what } => {
                 run::export(&self.entry(&common)?, &on.network, &common.options, &what)
+            }
+            Command::Simulate { on, common, what } => {
+                runs::simulate(&self.entry(&common)?, &on.network, &common.options, &what)
+            }
+            Command::Replay { common, what } => {
+                runs::replay(&self.entry(&common)?, &common.options, &what)
             }
         }
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use splitinv_ir::{
-    Argument, Cell, Code, Copies, Frame, Interval, Link, PortId, Position, Property, Range, Record,
-    Rule, Slot, Subject,
+    Among, Argument, Cell, Code, Copies, Expr, Frame, Interpreter, Interval, KindId, Link, PortId,
+    Position, Property, Range, Record, Rule, Slot, Spec, Subject,
 };
 
 use super::{Location, World};
@@ -231,6 +231,7 @@ impl FrameMap {
         visit: &mut impl FnMut(&[Argument]) -> Result<(), E>,
     ) -> Result<(), E> {
         let Some(parameter) = rule.parameters.get(chosen.len()) else { return visit(chosen) };
+        let codes = self.codes_to_try(rule, chosen);
         let mut with = |argument| {
             if matches!(argument, Argument::Link(_)) && chosen.contains(&argument) {
                 return Ok(());
@@ -247,8 +248,23 @@ impl FrameMap {
                 .iter()
                 .try_for_each(|&slot| with(Argument::Link(Link::at(slot)))),
             Range::Values(cell, _) => {
-                (0..cell.size(0)).try_for_each(|code| with(Argument::Value(cell.value(code))))
+                codes.into_iter().try_for_each(|code| with(Argument::Value(cell.value(code))))
             }
         }
+    }
+
+    /// The codes that the next parameter need take. The type of one in `0..nodes` has billions.
+    fn codes_to_try(&self, rule: &Rule, chosen: &[Argument]) -> std::ops::Range<u32> {
+        let parameter = &rule.parameters[chosen.len()];
+        let Range::Values(cell, _) = parameter.range else { return 0..0 };
+        let Among::Between(start, end) = parameter.among else { return 0..cell.size(0) };
+        // This frame has the network's shape and no state, so a bound that reads some is no help.
+        let code = |bound: &Expr| {
+            let bound = Some(bound).filter(|it| !it.contains(&|it| matches!(it, Expr::Read(_))))?;
+            let mut interpreter = Interpreter::new(&Spec::EMPTY);
+            let value = interpreter.with_arguments(KindId(0), rule, chosen, bound, &self.frame);
+            Some((value.ok()?.low - cell.scalar.low()).clamp(0, cell.size(0).into()) as u32)
+        };
+        code(start).unwrap_or(0)..code(end).unwrap_or(cell.size(0))
     }
 }

@@ -9,7 +9,6 @@ mod shorten;
 mod world;
 
 pub(crate) use crate::protocol::Choice;
-pub(crate) use fairness::IdleRule;
 pub use fairness::Idleness;
 pub(crate) use frame_map::{FrameMap, Part};
 pub(crate) use lasso::{LassoFlaw, Wait};

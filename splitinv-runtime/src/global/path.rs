@@ -35,6 +35,14 @@ pub(crate) struct RunStep {
     pub fault: Option<Box<StepFault>>,
 }
 
+impl RunStep {
+    /// About what it takes to keep: in a path, in the state, and in a replay of the path.
+    pub fn bytes(&self) -> u64 {
+        let changes = self.changes.iter().map(|change| 384 + 20 * change.after.len());
+        (4 * size_of::<Self>() + changes.sum::<usize>()) as u64
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct StepFault {
     pub cause: Fault,

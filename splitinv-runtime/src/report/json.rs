@@ -9,7 +9,7 @@ use crate::protocol::NodeId;
 use crate::split::solution::{Describer, TransitionGraph};
 
 /// Goes up only if a key changes its meaning.
-const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 impl Findings {
     /// With `node`, it holds that node's θ too.
@@ -51,6 +51,7 @@ impl Findings {
             "trace": trace,
             "reason": reason,
             "auxiliary": auxiliary,
+            "property_fault": self.property_fault(goal),
             "vacuous": self.is_vacuous(goal),
         })
     }

@@ -16,9 +16,11 @@ use std::time::Duration;
 
 pub use effort::MethodReport;
 pub use explain::{Change, Explanation, Passage, Reading};
+pub(crate) use explain::{fault_in_words, seen_by};
 pub use invariant::{LocalState, SplitInvariant};
+pub(crate) use json::FORMAT;
 pub use stop::Stop;
-pub(crate) use text::{Text, counted, grouped};
+pub(crate) use text::{Text, counted, grouped, write_rows};
 pub use trace::{GlobalState, Step, Trace};
 
 use crate::check::{Conclusion, Figures, Findings, Method, Thetas, Verdict};
@@ -231,6 +233,12 @@ impl<'a, P> PropertyReport<'a, P> {
             Conclusion::Excluded(_, phrases) => phrases,
             _ => &[],
         }
+    }
+
+    /// What goes wrong in the property itself, if a fault there breaks it. For an unreachable
+    /// `sometimes`, a fault that a short search found.
+    pub fn property_fault(&self) -> Option<String> {
+        self.findings.property_fault(self.goal)
     }
 
     /// The run that breaks an invariant, or that reaches a `sometimes`.

@@ -7,7 +7,7 @@ use crate::budget::Halt;
 use crate::check::{
     Conclusion, Effort, Findings, MembersTried, Method, Reason, Target, Technique, Warning,
 };
-use crate::global::Goal;
+use crate::global::{Goal, Run};
 
 impl Target {
     /// Such as "5 nodes, 5 links", "every size" or "up to 3 nodes".
@@ -23,6 +23,25 @@ impl Target {
     }
 }
 
+impl Run {
+    /// What follows "broken in": how long the run is, on which member of a family, and how it ends.
+    pub fn extent(&self, names_network: bool) -> String {
+        let mut text = counted(self.steps.len() as u64, "step");
+        if names_network {
+            text += &format!(" on {}", self.initial.wiring.title);
+        }
+        match self.loop_start().map(|start| (self.steps.len() - start) as u64) {
+            None => {}
+            Some(0) => text += ", after which the run stands still",
+            Some(looped) => text += &format!(", ending in a loop of {}", grouped(looped)),
+        }
+        if let Some(fault) = self.property_fault() {
+            text += &format!(", as the property itself {fault}");
+        }
+        text
+    }
+}
+
 impl Findings {
     /// How a goal was decided, or why it was not.
     pub fn explain(&self, goal: Goal, conclusion: &Conclusion) -> String {
@@ -30,24 +49,8 @@ impl Findings {
         match conclusion {
             Conclusion::Open(reason) => reason.to_string(),
             Conclusion::Met(run) => {
-                let mut text = format!(
-                    "{} in {}",
-                    if is_sometimes { "reached" } else { "broken" },
-                    counted(run.steps.len() as u64, "step")
-                );
-                if self.target.wiring().is_none() {
-                    text += &format!(" on {}", run.initial.wiring.title);
-                }
-                if let Some(start) = run.loop_start() {
-                    text += &match (run.steps.len() - start) as u64 {
-                        0 => ", after which the run stands still".to_owned(),
-                        looped => format!(", ending in a loop of {}", grouped(looped)),
-                    };
-                }
-                if let Some(fault) = run.property_fault() {
-                    text += &format!(", as the property itself {fault}");
-                }
-                text
+                let verb = if is_sometimes { "reached" } else { "broken" };
+                format!("{verb} in {}", run.extent(self.target.wiring().is_none()))
             }
             Conclusion::Excluded(method, auxiliary) => {
                 let mut text = if is_sometimes { "unreachable, " } else { "" }.to_owned();
@@ -59,11 +62,30 @@ impl Findings {
                 }
                 let is_by =
                     |it: &Effort| it.technique == Technique::Types && it.decided.contains(&goal);
-                if self.efforts.iter().any(is_by) {
-                    return text + "by the types alone";
+                text += &match self.efforts.iter().any(is_by) {
+                    true => "by the types alone".to_owned(),
+                    false => format!("by {}", proof_in_words(*method, auxiliary)),
+                };
+                if let Some(run) = self.faulting_run(goal) {
+                    text += &format!(
+                        "; it faults after {}",
+                        run.extent(self.target.wiring().is_none())
+                    );
                 }
-                text + "by " + &proof_in_words(*method, auxiliary)
+                text
             }
+        }
+    }
+
+    fn faulting_run(&self, goal: Goal) -> Option<&Run> {
+        self.faulting.iter().find(|it| it.0 == goal).map(|it| &it.1)
+    }
+
+    /// What goes wrong in the property itself, where that bears on its failure.
+    pub fn property_fault(&self, goal: Goal) -> Option<String> {
+        match self.conclusion(goal)? {
+            Conclusion::Met(run) => run.property_fault(),
+            _ => self.faulting_run(goal)?.property_fault(),
         }
     }
 

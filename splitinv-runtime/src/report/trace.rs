@@ -11,7 +11,7 @@ use crate::protocol::{Decode, LinkType, NodeId, Pid, Process, Protocol};
 
 /// A run from an initial state, which has been replayed on the unreduced network.
 pub struct Trace<'a, P> {
-    path: &'a Path,
+    pub(crate) path: &'a Path,
     /// The same path, if it meets a goal.
     run: Option<&'a Run>,
     protocol: PhantomData<fn() -> P>,
@@ -22,7 +22,7 @@ impl<'a, P> Trace<'a, P> {
         Self::of_path(&run.path, Some(run))
     }
 
-    pub(super) fn of_path(path: &'a Path, run: Option<&'a Run>) -> Self {
+    pub(crate) fn of_path(path: &'a Path, run: Option<&'a Run>) -> Self {
         Self { path, run, protocol: PhantomData }
     }
 
@@ -55,7 +55,7 @@ impl<'a, P> Trace<'a, P> {
 
     /// The initial state, and then the state after each step that does not fault.
     pub fn states(&self) -> impl Iterator<Item = GlobalState<P>> + use<'a, P> {
-        self.path.states().map(|world| GlobalState { world, protocol: PhantomData })
+        self.path.states().map(GlobalState::new)
     }
 }
 
@@ -101,8 +101,25 @@ impl<'a> Step<'a> {
 
 /// The value of every variable of a network.
 pub struct GlobalState<P> {
-    world: World,
+    pub(crate) world: World,
     protocol: PhantomData<fn() -> P>,
+}
+
+impl<P> GlobalState<P> {
+    pub(crate) fn new(world: World) -> Self {
+        Self { world, protocol: PhantomData }
+    }
+
+    /// The network that is in this state.
+    pub fn network(&self) -> Network<P> {
+        Network::from_wiring(Arc::clone(&self.world.wiring))
+    }
+}
+
+impl<P> Clone for GlobalState<P> {
+    fn clone(&self) -> Self {
+        Self::new(self.world.clone())
+    }
 }
 
 impl<P: Protocol> GlobalState<P> {

@@ -50,13 +50,22 @@ pub(crate) enum Means {
 impl Target {
     /// Decides the goals that the context asks for.
     pub fn check(&self, means: Means, context: &Context) -> Findings {
-        let findings = Findings::new(self.clone(), context);
         let horizon = match (self, means) {
             _ if context.budget.has_timeout() => Turn::UNLIMITED,
             (Self::Family(_), _) => FAMILY_HORIZON,
             (Self::Network(_), Means::Certifiable) => CERTIFICATE_HORIZON,
             (Self::Network(_), Means::Any | Means::Brief) => Turn::UNLIMITED,
         };
+        let mut findings = self.check_until(horizon, means, context);
+        if means == Means::Any {
+            findings.look_for_faulting(context);
+        }
+        findings
+    }
+
+    /// The same, where no engine goes on past the horizon.
+    pub(super) fn check_until(&self, horizon: Turn, means: Means, context: &Context) -> Findings {
+        let findings = Findings::new(self.clone(), context);
         let mut board = Board::new(findings, means, &context.request);
         // A certificate must speak of the protocol as it is written.
         if means == Means::Any {

@@ -18,6 +18,7 @@ mod repeats;
 mod text;
 
 pub use names::{Change, Reading};
+pub(crate) use names::{fault_in_words, seen_by};
 pub use repeats::Passage;
 
 use culprit::Culprit;

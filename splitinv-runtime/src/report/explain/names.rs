@@ -140,7 +140,7 @@ impl Piece {
 
 /// A variable's name as `viewer` would write it after the link's: its own end is `inbox`, and the
 /// other `peer.inbox`.
-pub(super) fn seen_by(
+pub(crate) fn seen_by(
     wiring: &Wiring,
     viewer: NodeId,
     location: Location,
@@ -179,7 +179,7 @@ fn place(wiring: &Wiring, location: Location, variable: &Variable) -> String {
 }
 
 /// What a step of `node` does wrong, as in "divides by zero".
-pub(crate) fn in_words<'a>(wiring: &Wiring, node: NodeId, fault: &'a StepFault) -> &'a str {
+pub(crate) fn fault_in_words<'a>(wiring: &Wiring, node: NodeId, fault: &'a StepFault) -> &'a str {
     fault.words.get_or_init(|| {
         let Some(link) = fault.link else { return fault.cause.to_string() };
         let is_far =
@@ -229,7 +229,7 @@ impl Path {
     }
 
     pub fn fault<'a>(&self, step: &'a RunStep) -> Option<&'a str> {
-        Some(in_words(&self.initial.wiring, step.made.node, step.fault.as_ref()?))
+        Some(fault_in_words(&self.initial.wiring, step.made.node, step.fault.as_ref()?))
     }
 
     /// Each element or field that a step changes.

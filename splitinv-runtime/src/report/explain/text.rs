@@ -176,10 +176,12 @@ impl Explanation<'_> {
         lines
     }
 
-    /// The rules that a loop passes over, with the likeliest causes first.
+    /// The rules that a loop passes over, those of the property's own nodes first.
     fn idleness(&self) -> Vec<String> {
         let (mut lines, mut disabled) = (Vec::new(), Vec::<(&[NodeId], Vec<String>)>::new());
-        for (rule, reason, nodes) in self.idle_rules() {
+        let mut idle: Vec<_> = self.idle_rules().collect();
+        idle.sort_by_key(|it| !self.subjects().iter().any(|node| it.2.contains(node)));
+        for (rule, reason, nodes) in idle {
             let at = some_nodes(self.wiring(), nodes);
             match reason {
                 Idleness::NotFair => lines.push(format!(
