@@ -61,6 +61,9 @@ pub struct Runner {
 }
 
 impl Runner {
+    /// A [`Visit`] sees one in so many of the actions that are disabled.
+    pub const TRIES_PER_VISIT: u32 = 1 << 10;
+
     pub fn new(spec: &'static Spec) -> Self {
         Self {
             spec,
@@ -104,18 +107,18 @@ impl Runner {
         (self.form(kind).each_step)(self, kind, rules, frame, visit)
     }
 
-    /// The same for the actions of one rule, or for those of them that have this first argument.
+    /// The same for the actions of one rule, or for those of them that begin with these arguments.
     #[inline]
     pub fn each_step_of(
         &mut self,
         kind: KindId,
         rule: RuleId,
-        first: Option<Argument>,
+        first: &[Argument],
         frame: &mut Frame,
         visit: &mut Visit<'_>,
     ) -> ControlFlow<()> {
         self.arguments.clear();
-        self.arguments.extend(first);
+        self.arguments.extend_from_slice(first);
         (self.form(kind).each_step)(self, kind, rule.0..rule.0 + 1, frame, visit)
     }
 }
@@ -129,34 +132,46 @@ fn each_step<R: Rules>(
     visit: &mut Visit<'_>,
 ) -> ControlFlow<()> {
     runner.held.clear();
-    for rule in rules {
-        choose::<R>(runner, kind, RuleId(rule), frame, visit)?;
+    let declared = runner.spec.kind(kind).rules;
+    for rule in rules.map(RuleId) {
+        attempt::<R>(runner, (kind, rule, declared[rule.index()].parameters.len()), frame, visit)?;
     }
     ControlFlow::Continue(())
 }
 
-/// Chooses the next argument in every way, and fires the rule once it has them all.
-fn choose<R: Rules>(
+/// Fires a rule if it has all its arguments, and otherwise chooses the next in every way.
+#[inline(always)]
+fn attempt<R: Rules>(
     runner: &mut Runner,
-    kind: KindId,
-    id: RuleId,
+    (kind, id, parameters): (KindId, RuleId, usize),
     frame: &mut Frame,
     visit: &mut Visit<'_>,
 ) -> ControlFlow<()> {
-    if runner.arguments.len() == runner.spec.rule(kind, id).parameters.len() {
-        let outcome = R::fire(runner, kind, id, frame);
+    if runner.arguments.len() < parameters {
+        return choose::<R>(runner, (kind, id, parameters), frame, visit);
+    }
+    let outcome = R::fire(runner, kind, id, frame);
+    if outcome == Outcome::Disabled {
         runner.disabled = runner.disabled.wrapping_add(1);
-        if outcome == Outcome::Disabled && !runner.disabled.is_multiple_of(1 << 10) {
+        if !runner.disabled.is_multiple_of(Runner::TRIES_PER_VISIT) {
             return ControlFlow::Continue(());
         }
-        let flow = visit(id, &runner.arguments, outcome, frame);
-        frame.restore();
-        return flow;
     }
+    let flow = visit(id, &runner.arguments, outcome, frame);
+    frame.restore();
+    flow
+}
+
+fn choose<R: Rules>(
+    runner: &mut Runner,
+    rule @ (kind, id, _): (KindId, RuleId, usize),
+    frame: &mut Frame,
+    visit: &mut Visit<'_>,
+) -> ControlFlow<()> {
     let (outer, mut choices) = (runner.held.len(), runner.choices(kind, id, frame));
     while let Some(argument) = choices.next(runner, frame) {
         runner.arguments.push(argument);
-        choose::<R>(runner, kind, id, frame, visit)?;
+        attempt::<R>(runner, rule, frame, visit)?;
         runner.arguments.pop();
     }
     runner.held.truncate(outer);

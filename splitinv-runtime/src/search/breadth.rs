@@ -203,7 +203,7 @@ impl Search {
         self.file(width, threads)
     }
 
-    /// Buckets a batch of the initial states.
+    /// Posts a batch of the initial states.
     fn start<const W: usize>(
         &mut self,
         width: Width<W>,
@@ -215,7 +215,7 @@ impl Search {
             if let Some(symmetry) = &self.symmetry {
                 worker.canoniser.canonise(symmetry, &mut state, self.subnetwork.budget())?;
             }
-            worker.buckets[width.shard(&state)].extend_from_slice(&state);
+            worker.outbox.post(width, &state);
             self.work += 1;
             if !initial.advance(&self.subnetwork)? {
                 return Ok(());
@@ -274,31 +274,38 @@ impl Search {
         Ok(())
     }
 
-    /// Moves the successors that are new from the workers' buckets to the list of states.
+    /// Moves the successors that are new from the workers' outboxes to the list of states.
     fn file<const W: usize>(&mut self, width: Width<W>, threads: &Threads) -> Result<(), Halt> {
-        let workers = &self.workers;
-        let words: usize = workers.iter().flat_map(|worker| &worker.buckets).map(Vec::len).sum();
-        let filed = threads.each(&mut self.shards, words as u64 >= WORK_FOR_THREADS, |shard| {
-            let index = shard.index;
-            workers.iter().try_for_each(|worker| shard.insert_all(width, &worker.buckets[index]))
-        });
-        let fresh: usize = self.shards.iter().map(|shard| shard.fresh.len()).sum();
-        let scratch = self.shards.iter().map(|shard| shard.fresh.capacity());
-        let scratch: usize = scratch.chain(workers.iter().map(Worker::scratch_words)).sum();
+        let posted: usize = self.workers.iter().map(|worker| worker.outbox.len()).sum();
+        let is_large = (posted * width.get()) as u64 >= WORK_FOR_THREADS;
+        let mut offsets = [0; SHARDS];
+        for Worker { outbox, .. } in &mut self.workers {
+            outbox.offsets = offsets;
+            offsets.iter_mut().zip(&outbox.buckets).for_each(|(at, it)| *at += it.len() / width.get());
+        }
+        threads.each(&mut self.shards, is_large, |shard| {
+            shard.were_new.clear();
+            let mut buckets = self.workers.iter().map(|worker| &worker.outbox.buckets);
+            buckets.try_for_each(|buckets| shard.insert_all(width, &buckets[shard.index]))
+        })?;
+        threads.each(&mut self.workers, is_large, |worker| -> Result<(), Halt> {
+            worker.outbox.collect(width, &self.shards);
+            Ok(())
+        })?;
+        let fresh: usize = self.workers.iter().map(|worker| worker.outbox.fresh.len()).sum();
+        let scratch: usize = self.workers.iter().map(Worker::scratch_bytes).sum();
         // Only what is written counts, as the system maps no page before that.
-        let held = 4 * (self.states.len() + fresh + scratch) + 8 * self.levels.len();
+        let held = 4 * (self.states.len() + fresh) + scratch + 2 * posted + 8 * self.levels.len();
         self.lease.resize(held as u64)?;
         if self.states.capacity() - self.states.len() < fresh {
             self.states.reserve_exact(fresh + self.states.len() / 4);
         }
-        self.shards.iter_mut().for_each(|shard| self.states.append(&mut shard.fresh));
         for worker in &mut self.workers {
-            worker.buckets.iter_mut().for_each(Vec::clear);
-            self.work += std::mem::take(&mut worker.canoniser.work) / LOOK_UPS_PER_STEP;
+            self.states.extend_from_slice(&worker.outbox.fresh);
+            let words = std::mem::take(&mut worker.words_found);
+            self.work += (words + std::mem::take(&mut worker.canoniser.work)) / LOOK_UPS_PER_STEP;
         }
-        filed?;
-
-        self.work += 50 + words as u64 / LOOK_UPS_PER_STEP;
+        self.work += 50;
         self.subnetwork.budget().report("searching", self.len() as u64)
     }
 }

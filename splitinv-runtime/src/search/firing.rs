@@ -209,7 +209,7 @@ impl Mover {
         };
         let _ = members.iter().try_for_each(|actions| {
             let first = actions.link.map(Argument::Link);
-            runner.each_step_of(self.kind, actions.rule, first, frame, &mut visit)
+            runner.each_step_of(self.kind, actions.rule, first.as_slice(), frame, &mut visit)
         });
         result
     }

@@ -20,7 +20,7 @@
 //! | `window`, `footprint`, `memo` | From bits to a frame; which bits matter; what they gave before |
 //! | `stepper`, `firing` | The steps from a state |
 //! | `formula`, `condition`, `watch` | A property's value in a state, and the goals that it meets |
-//! | `breadth`, `worker`, `store`, `trace` | Breadth-first search, and the run to a state that it found |
+//! | `breadth`, `worker`, `outbox`, `store`, `trace` | Breadth-first search, and the run to a state that it found |
 //! | `symmetry` | One state for each way of permuting interchangeable nodes |
 //! | `cycles` | Fair loops, which decide `eventually` |
 //! | `walk` | Random walks |
@@ -33,6 +33,7 @@ mod footprint;
 mod formula;
 mod initial;
 mod memo;
+mod outbox;
 mod packing;
 mod region;
 mod stepper;

@@ -72,8 +72,8 @@ pub(super) struct Shard {
     slot_bits: u32,
     len: usize,
     has_zero: bool,
-    /// The states that are new since this was last emptied.
-    pub fresh: Vec<u32>,
+    /// For each state inserted since this was last emptied, whether it was new.
+    pub were_new: Vec<bool>,
     lease: Lease,
 }
 
@@ -85,7 +85,7 @@ impl Shard {
             slot_bits: 0,
             len: 0,
             has_zero: false,
-            fresh: Vec::new(),
+            were_new: Vec::new(),
             lease: budget.lease(0)?,
         })
     }
@@ -109,15 +109,17 @@ impl Shard {
                 unsure[count % BLOCK] = at as u8;
                 count += usize::from(!is_known | (state[0] == 0));
             }
-            for &at in &unsure[..count] {
-                self.insert(width, &block[usize::from(at) * words..][..words])?;
+            let first = self.were_new.len();
+            self.were_new.resize(first + block.len() / words, false);
+            for at in unsure[..count].iter().map(|&at| usize::from(at)) {
+                self.were_new[first + at] = self.insert(width, &block[at * words..][..words])?;
             }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn insert<const W: usize>(&mut self, width: Width<W>, state: &[u32]) -> Result<(), Halt> {
+    fn insert<const W: usize>(&mut self, width: Width<W>, state: &[u32]) -> Result<bool, Halt> {
         // Slots of one word are cheap enough to leave half of them empty.
         if 4 * (self.len + 1) > (if W == 1 { 2 } else { 3 }) << self.slot_bits {
             self.grow(width)?;
@@ -126,11 +128,8 @@ impl Shard {
             true => !std::mem::replace(&mut self.has_zero, true),
             false => self.place(width, state),
         };
-        if is_new {
-            self.len += 1;
-            self.fresh.extend_from_slice(state);
-        }
-        Ok(())
+        self.len += usize::from(is_new);
+        Ok(is_new)
     }
 
     /// The first slot to try.

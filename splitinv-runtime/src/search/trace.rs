@@ -22,11 +22,6 @@ struct Path {
 }
 
 impl Search {
-    /// A shortest run to the visited state at this position, or to one of its orbit.
-    pub fn path_to(&mut self, position: usize) -> Result<(World, Vec<Move>), Halt> {
-        self.path(position).map(|path| (path.initial, path.moves))
-    }
-
     pub(super) fn run_to(&mut self, goal: Goal, position: usize) -> Result<Run, Halt> {
         let Path { initial, mut moves, end } = self.path(position)?;
         let (subnetwork, worker) = (&self.subnetwork, &mut self.workers[0]);

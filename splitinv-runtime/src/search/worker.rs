@@ -1,8 +1,9 @@
 //! One thread's share of a breadth-first search.
 
 use super::memo::Block;
+use super::outbox::Outbox;
 use super::stepper::{FAULTS, IS_LIVE, Stepper, Steps};
-use super::store::{SHARDS, Width};
+use super::store::Width;
 use super::subnetwork::Subnetwork;
 use super::symmetry::{Canoniser, Symmetry};
 use super::watch::Watcher;
@@ -18,11 +19,12 @@ pub(super) struct Worker {
     pub stepper: Stepper,
     pub watcher: Watcher,
     pub canoniser: Canoniser,
-    /// Successors, by shard.
-    pub buckets: Vec<Vec<u32>>,
+    pub outbox: Outbox,
     pub deadlocks: u64,
     /// The goals that it has met, each with the position of a state among all those found.
     pub hits: Vec<(Goal, usize)>,
+    /// How many words of successors it has found, since this was last emptied.
+    pub words_found: u64,
     /// How many words of successors each state had in the last block.
     pub words_per_state: usize,
     /// The successors of the block in hand, and then some room.
@@ -37,21 +39,22 @@ impl Worker {
             stepper: Stepper::new(subnetwork),
             watcher: Watcher::new(subnetwork),
             canoniser: Canoniser::default(),
-            buckets: vec![Vec::new(); SHARDS],
+            outbox: Outbox::new(),
             deadlocks: 0,
             hits: Vec::new(),
+            words_found: 0,
             words_per_state: usize::MAX,
             successors: Vec::new(),
             flags: Vec::new(),
         }
     }
 
-    pub fn scratch_words(&self) -> usize {
-        self.buckets.iter().map(Vec::capacity).sum::<usize>() + self.successors.capacity()
+    pub fn scratch_bytes(&self) -> usize {
+        self.outbox.bytes() + 4 * self.successors.capacity()
     }
 
-    /// Tries the open goals on a block whose first state is the `first` found, and buckets the
-    /// successors. Returns how many words those are.
+    /// Tries the open goals on a block whose first state is the `first` found, and posts the
+    /// successors. Returns how many words it has posted.
     pub fn visit<const W: usize>(
         &mut self,
         (subnetwork, symmetry): (&Subnetwork, Option<&Symmetry>),
@@ -61,15 +64,15 @@ impl Worker {
     ) -> Result<usize, Halt> {
         let words = self.find_successors(subnetwork, width, states)?;
         self.words_per_state = words / states.len();
-        let successors = &mut self.successors[..words];
+        let successors = self.outbox.sift(width, &mut self.successors[..words], states.get(0));
         if let Some(symmetry) = symmetry {
             for next in successors.chunks_exact_mut(width.get()) {
                 self.canoniser.canonise(symmetry, next, subnetwork.budget())?;
             }
         }
-        for next in successors.chunks_exact(width.get()) {
-            self.buckets[width.shard(next)].extend_from_slice(&next[..width.get()]);
-        }
+        self.outbox.post(width, successors);
+        let posted = successors.len();
+        self.words_found += words as u64;
 
         let is_sought = |hits: &[(Goal, usize)], goal| {
             open.contains(&goal) && hits.iter().all(|hit| hit.0 != goal)
@@ -93,7 +96,7 @@ impl Worker {
                 self.hits.push((watch.goal, first + sighting.state));
             }
         }
-        Ok(words)
+        Ok(posted)
     }
 
     /// Fills `successors` and `flags`, and returns how many words of successors there are.

@@ -18,7 +18,7 @@ pub(super) struct Projector<'a> {
     format: &'a Format,
     reads: &'a SubjectReads,
     /// The own cells that are read, or shown to a neighbour in the pattern.
-    kept: Vec<bool>,
+    pub kept: Vec<bool>,
     /// The piece of each neighbour in the pattern.
     pinned: Vec<usize>,
     pub states: Interner<Entry>,

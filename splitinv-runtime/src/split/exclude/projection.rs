@@ -245,7 +245,7 @@ impl<'a> Projections<'a> {
                 continue;
             }
             pins.retain(|pin| layout.interface(pin.0).has_value());
-            for &state in closures.states(theta) {
+            for state in shape.one_of_each(closures.states(theta), &projector.kept) {
                 local.decode(layout, geometry, shape.words(state));
                 if sharing.is_none_or(|link| {
                     local.links(layout, geometry).any(|(placed, ..)| placed.link == link)

@@ -2,7 +2,8 @@
 
 use splitinv_ir::{Frame, Interpreter, KindId, MOST_RUNS, Observation, Spec};
 
-use super::shape::{Shape, StateId, Tools};
+use super::shape::{Shape, Tools};
+use super::states::StateId;
 use crate::budget::intern::{Id, Interner, ids};
 use crate::budget::{Halt, Limit};
 use crate::split::local::Layout;
@@ -73,7 +74,7 @@ impl Shape {
         let (mut interpreter, mut frame, mut key) =
             (Interpreter::new(layout.spec), Frame::default(), Vec::new());
         let (kind, mut alpha) = (self.geometry.kind, Vec::new());
-        for words in self.states.iter() {
+        for words in (0..self.states.len()).map(|at| self.states.words(StateId::at(at))) {
             tools.meter.step(4)?;
             tools.local.decode(layout, &self.geometry, words);
             tools.local.load(layout, &self.geometry, &mut frame);

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::effect_set::{EffectSet, EffectSetBuilder};
 use super::plan::{Arrangement, Plan};
-use super::shape::{SentEffectId, Shape, StateId};
-use super::space::{ShapeId, Space};
+use super::shape::{SentEffectId, Shape};
+use super::space::{ShapeId, Space, Span};
+use super::states::StateId;
 use crate::budget::Halt;
 use crate::budget::intern::{Entry, Id, Interner, ids};
 use crate::split::local::EffectId;
@@ -27,7 +29,7 @@ impl GuaranteeId {
 pub(crate) struct Closure {
     pub(super) shape: ShapeId,
     pub(super) initial: Entry,
-    states: Range<usize>,
+    span: Span,
     /// Where `guaranteed` holds what each bundle is guaranteed.
     guarantees: usize,
     /// How many local or abstract states it stands for, unless that is past 64 bits.
@@ -54,7 +56,6 @@ pub(crate) struct Closures {
     /// The key is the initial states, which settle the shape, and what each bundle is heard to do.
     closure_ids: Interner<ClosureId>,
     closures: Vec<Closure>,
-    states: Vec<StateId>,
     guaranteed: Vec<GuaranteeId>,
     /// The key is the base, and what each in-arc is heard to do.
     solution_ids: Interner<SolutionId>,
@@ -71,7 +72,7 @@ struct Scratch {
     order: Vec<usize>,
     heard: Vec<GuaranteeId>,
     key: Vec<u32>,
-    effects: Vec<u32>,
+    effects: EffectSetBuilder,
     sent_effects: Vec<SentEffectId>,
     blocks: Vec<u32>,
 }
@@ -85,7 +86,7 @@ impl Closures {
         let scratch = Scratch {
             heard: Vec::with_capacity(keys),
             key: Vec::with_capacity(keys),
-            effects: Vec::with_capacity(space.tools.effects.len()),
+            effects: EffectSetBuilder::with_capacity(space.tools.effects.len()),
             sent_effects: Vec::with_capacity(16 * sent_effects),
             ..Scratch::default()
         };
@@ -95,7 +96,6 @@ impl Closures {
             guarantees: Interner::with_capacity(keys, words),
             closure_ids: Interner::with_capacity(keys, words),
             closures: Vec::with_capacity(keys),
-            states: Vec::with_capacity(4 * words),
             guaranteed: Vec::with_capacity(words),
             solution_ids: Interner::with_capacity(keys, words),
             solutions: Vec::with_capacity(keys),
@@ -110,7 +110,7 @@ impl Closures {
         self.guarantees.push(&[]);
         self.closure_ids.clear();
         self.closures.clear();
-        self.states.clear();
+        self.space.clear();
         self.guaranteed.clear();
         self.solution_ids.clear();
         self.solutions.clear();
@@ -132,14 +132,18 @@ impl Closures {
     }
 
     pub fn states(&self, closure: ClosureId) -> &[StateId] {
-        &self.states[self.get(closure).states.clone()]
+        self.space.states(&self.get(closure).span)
     }
 
-    /// What each bundle is heard to do.
-    pub(super) fn heard(&self, closure: ClosureId) -> Vec<Vec<u32>> {
+    pub(super) fn effects(&self, guarantee: GuaranteeId) -> EffectSet<'_> {
+        EffectSet::new(self.guarantees.get(guarantee))
+    }
+
+    /// What each bundle is heard to do, in ascending order.
+    pub(super) fn heard(&self, closure: ClosureId) -> Vec<Vec<EffectId>> {
         self.closure_ids.get(closure)[1..]
             .iter()
-            .map(|&id| self.guarantees.get(GuaranteeId(id)).to_vec())
+            .map(|&id| self.effects(GuaranteeId(id)).iter().collect())
             .collect()
     }
 
@@ -153,7 +157,7 @@ impl Closures {
         bundles.start as usize..bundles.end as usize
     }
 
-    /// What a solution guarantees on each of its `in_arcs`.
+    /// What a solution guarantees to the neighbours of each of its `in_arcs`.
     pub(super) fn says(
         &self,
         solution: SolutionId,
@@ -164,9 +168,10 @@ impl Closures {
             .map(|out_arc| out_arc.says)
     }
 
-    /// Numbers a sorted set of effects.
-    pub(super) fn guarantee(&mut self, effects: &[u32]) -> Result<GuaranteeId, Halt> {
-        self.space.meter().step(1 + effects.len() / 16)?;
+    /// Numbers a set of effects.
+    pub(super) fn guarantee(&mut self, effects: &mut EffectSetBuilder) -> Result<GuaranteeId, Halt> {
+        let effects = effects.words();
+        self.space.meter().step(1 + effects.len() / 8)?;
         let (id, new) = self.guarantees.intern(effects);
         self.claim(if new { Interner::<GuaranteeId>::cost(effects.len()) } else { 0 })?;
         Ok(id)
@@ -239,16 +244,14 @@ impl Closures {
     fn union(
         &mut self,
         parts: impl Iterator<Item = GuaranteeId> + Clone,
-        effects: &mut Vec<u32>,
+        effects: &mut EffectSetBuilder,
     ) -> Result<GuaranteeId, Halt> {
         let first = parts.clone().next().unwrap_or(GuaranteeId::NOTHING);
         if parts.clone().all(|part| part == first) {
             return Ok(first);
         }
         effects.clear();
-        parts.for_each(|part| effects.extend_from_slice(self.guarantees.get(part)));
-        effects.sort_unstable();
-        effects.dedup();
+        parts.for_each(|part| effects.extend(self.effects(part)));
         self.guarantee(effects)
     }
 
@@ -256,55 +259,58 @@ impl Closures {
         &mut self,
         shape: ShapeId,
         key: &[u32],
-        (sent_effects, effects, blocks): (&mut Vec<SentEffectId>, &mut Vec<u32>, &mut Vec<u32>),
+        (sent, effects, blocks): (&mut Vec<SentEffectId>, &mut EffectSetBuilder, &mut Vec<u32>),
     ) -> Result<ClosureId, Halt> {
-        let (initial, first) = (Entry(key[0]), self.states.len());
-        let heard = |bundle: usize| self.guarantees.get(GuaranteeId(key[1 + bundle]));
-        sent_effects.clear();
-        self.space.close(shape, initial, &heard, &mut self.states, sent_effects)?;
-        let states = first..self.states.len();
-        self.claim(6 * states.len() as u64 + 64 + 2 * Interner::<ClosureId>::cost(key.len()))?;
+        let (closure, initial) = (ClosureId::at(self.closures.len()), Entry(key[0]));
+        let heard = |bundle: usize| EffectSet::new(self.guarantees.get(GuaranteeId(key[1 + bundle])));
+        sent.clear();
+        let (span, earlier) = self.space.close((closure, shape, initial), &heard, sent)?;
+        let earlier = earlier.map(|earlier| self.get(earlier).clone());
+        let mut added = span.clone();
+        added.states.start += earlier.as_ref().map_or(0, |it| it.span.states.len());
+        let bytes = 6 * added.states.len() as u64 + 80 + 2 * Interner::<ClosureId>::cost(key.len());
+        self.claim(bytes)?;
 
         let guarantees = self.guaranteed.len();
-        sent_effects.sort_unstable_by_key(|&sent_effect| {
-            self.space.shapes[shape.index()].sent_effect(sent_effect)
-        });
-        let mut sent_effects = sent_effects.iter().peekable();
+        sent.sort_unstable_by_key(|&it| self.space.shapes[shape.index()].sent_effect(it));
+        let mut sent = sent.iter().peekable();
         for bundle in 0..key.len() - 1 {
-            let sent_effect = |sent_effect: &SentEffectId| {
-                self.space.shapes[shape.index()].sent_effect(*sent_effect)
-            };
+            let addressed = |it: &SentEffectId| self.space.shapes[shape.index()].sent_effect(*it);
             effects.clear();
-            effects.extend(
-                std::iter::from_fn(|| sent_effects.next_if(|it| sent_effect(it).0 == bundle))
-                    .map(|it| sent_effect(it).1)
-                    .map(|effect: EffectId| effect.0),
-            );
+            if let Some(earlier) = &earlier {
+                effects.extend(self.effects(self.guaranteed[earlier.guarantees + bundle]));
+            }
+            while let Some(effect) = sent.next_if(|it| addressed(it).0 == bundle) {
+                effects.insert(addressed(effect).1);
+            }
             let guarantee = self.guarantee(effects)?;
             self.guaranteed.push(guarantee);
         }
-        let size = self.size(shape, states.clone(), blocks);
-        self.closures.push(Closure { shape, initial, states, guarantees, size });
+        let size = earlier.map_or(Some(0), |earlier| earlier.size);
+        let size = size.and_then(|size| size.checked_add(self.size(shape, &added, blocks)?));
+        self.closures.push(Closure { shape, initial, span, guarantees, size });
         Ok(self.closure_ids.push(key))
     }
 
-    fn size(&mut self, shape: ShapeId, states: Range<usize>, blocks: &mut Vec<u32>) -> Option<u64> {
-        let (shape, states) = (&self.space.shapes[shape.index()], &self.states[states]);
-        if shape.blocks.is_some() {
+    /// How many local or abstract states these stand for.
+    fn size(&mut self, shape: ShapeId, span: &Span, blocks: &mut Vec<u32>) -> Option<u64> {
+        let mut local = std::mem::take(&mut self.space.tools.local);
+        let (shape, states) = (&self.space.shapes[shape.index()], self.space.states(span));
+        let size = if shape.blocks.is_some() {
             blocks.clear();
-            blocks
-                .extend(states.iter().filter_map(|&state| shape.alpha(state)).map(|block| block.0));
-            // A closure takes in each block at one stroke.
+            blocks.extend(states.iter().filter_map(|&state| Some(shape.alpha(state)?.0)));
+            blocks.sort_unstable();
             blocks.dedup();
-            return Some(blocks.len() as u64);
-        }
-        if shape.geometry.bundles.iter().all(|bundle| bundle.size.most == Some(1)) {
-            return Some(states.len() as u64);
-        }
-        let local = &mut self.space.tools.local;
-        states.iter().try_fold(0u64, |sum, &state| {
-            local.decode(&self.space.layout, &shape.geometry, shape.words(state));
-            sum.checked_add(local.arrangements()?)
-        })
+            Some(blocks.len() as u64)
+        } else if shape.geometry.bundles.iter().all(|bundle| bundle.size.most == Some(1)) {
+            Some(states.len() as u64)
+        } else {
+            states.iter().try_fold(0u64, |sum, &state| {
+                local.decode(&self.space.layout, &shape.geometry, shape.words(state));
+                sum.checked_add(local.arrangements()?)
+            })
+        };
+        self.space.tools.local = local;
+        size
     }
 }

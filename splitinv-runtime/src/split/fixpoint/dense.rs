@@ -5,7 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use super::shape::{SentEffectId, Shape, StateId, Tools};
+use super::effect_set::{EffectSet, ones};
+use super::shape::{SentEffectId, Shape, Tools};
+use super::states::StateId;
 use crate::budget::Halt;
 use crate::budget::intern::Id;
 use crate::split::local::{EffectId, Layout};
@@ -117,14 +119,14 @@ impl Dense {
     pub fn close<'a>(
         &mut self,
         initial: &[StateId],
-        heard: impl Iterator<Item = &'a [u32]>,
+        heard: impl Iterator<Item = EffectSet<'a>>,
         states: &mut Vec<StateId>,
         sent_effects: &mut Vec<SentEffectId>,
     ) -> usize {
         self.active.clone_from(&self.steps);
         for (bundle, effects) in heard.enumerate() {
-            for &effect in effects {
-                let key = (bundle, EffectId(effect));
+            for effect in effects.iter() {
+                let key = (bundle, effect);
                 let moves = &self.interference
                     [self.interference.partition_point(|((b, e, _), _)| (*b, *e) < key)..];
                 let moves = moves.iter().take_while(|((b, e, _), _)| (*b, *e) == key);
@@ -147,11 +149,8 @@ impl Dense {
             }
         }
 
-        for (word, mut bits) in set.into_iter().enumerate() {
-            while bits != 0 {
-                states.push(StateId::at(64 * word + bits.trailing_zeros() as usize));
-                bits &= bits - 1;
-            }
+        for (word, bits) in set.into_iter().enumerate() {
+            states.extend(ones(bits).map(|bit| StateId::at(64 * word + usize::from(bit))));
         }
         sent_effects.extend(
             self.sent_effects

@@ -4,13 +4,33 @@
 //! neighbour, and θᵢ is the *closure* of its initial states under its own steps and the guarantees
 //! that it hears. So sites that hear the same have the same θ, and each closure is computed once.
 //! A sweep over the sites passes guarantees on until none grows.
+//!
+//! Take two nodes that share a fork, which each takes when it is free and later puts back.
+//!
+//! ```text
+//! hears             θ, as (me, fork)                   guarantees, as the neighbour sees it
+//! nothing           (Idle, free) (Eating, mine)        free → theirs, theirs → free
+//! that guarantee    the same, and (Idle, theirs)       the same, so the sweep is over
+//! ```
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `sweep`, `strangers` | Pass guarantees along arcs, and through `shared` |
+//! | `closures`, `plan`, `effect_set` | A site's closure for what it hears, and what that guarantees |
+//! | `space`, `shape`, `states`, `hearing` | The states of nodes of one form, their steps, and what others do to them |
+//! | `dense`, `growth` | Closing a small shape, and a large one |
+//! | `blocks`, `transitions` | The user's abstraction; θ as a graph |
 
 mod blocks;
 mod closures;
 mod dense;
+mod effect_set;
+mod growth;
+mod hearing;
 mod plan;
 mod shape;
 mod space;
+mod states;
 mod strangers;
 mod sweep;
 mod transitions;
@@ -19,8 +39,9 @@ use std::sync::{Arc, Mutex};
 
 use closures::SolutionId;
 pub(crate) use closures::{ClosureId, Closures};
-pub(crate) use shape::{Shape, StateId};
+pub(crate) use shape::Shape;
 pub(crate) use space::Space;
+pub(crate) use states::StateId;
 use strangers::Strangers;
 use sweep::{Board, Pass, Sweep, Worker};
 pub(crate) use transitions::{Cause, Interference};

@@ -4,20 +4,22 @@ use splitinv_ir::{Code, RuleId};
 
 use super::blocks::Blocks;
 use super::dense::Dense;
+use super::hearing::Hearing;
+use super::states::{StateId, States};
 use crate::budget::intern::{Id, Interner, ids};
 use crate::budget::meter::Meter;
-use crate::budget::{Halt, Limit};
+use crate::budget::Halt;
 use crate::split::local::{EffectId, Effects, Encoder, Geometry, Layout, Local, Stepper};
 
 ids! {
-    StateId;
     /// An effect on the neighbours of one bundle.
     SentEffectId;
 }
 
 pub(crate) struct Shape {
     pub geometry: Geometry,
-    pub(super) states: Interner<StateId>,
+    pub(super) states: States,
+    pub(super) hearing: Hearing,
     sent_effects: Interner<SentEffectId>,
     /// Where each state's steps lie in `records`, once it has been expanded.
     record_at: Vec<Option<std::num::NonZeroUsize>>,
@@ -62,11 +64,12 @@ pub(super) struct Tools {
     pub encoder: Encoder,
     pub local: Local,
     stepper: Stepper,
+    /// The successors, the sent effects and the rules of the state being expanded.
     lists: [Vec<u32>; 3],
-    key: Vec<u32>,
-    counts: Vec<u32>,
-    after: Vec<Code>,
-    heard: Vec<EffectId>,
+    pub key: Vec<u32>,
+    /// What each census counts in `local`.
+    pub counts: Vec<u32>,
+    pub after: Vec<Code>,
 }
 
 impl Tools {
@@ -81,33 +84,16 @@ impl Tools {
             key: Vec::new(),
             counts: Vec::new(),
             after: Vec::new(),
-            heard: Vec::new(),
         }
     }
 }
 
-/// Numbers a state.
-pub(super) fn meet(
-    states: &mut Interner<StateId>,
-    words: &[u32],
-    meter: &mut Meter,
-) -> Result<StateId, Halt> {
-    if let Some(id) = states.find(words) {
-        return Ok(id);
-    }
-    if states.len() == u32::MAX as usize {
-        return Err(Limit::LocalStates.into());
-    }
-    meter.claim(Interner::<StateId>::cost(words.len()) + 20)?;
-    meter.states += 1;
-    Ok(states.push(words))
-}
-
 impl Shape {
-    pub(super) fn new(geometry: Geometry) -> Self {
+    pub(super) fn new(layout: &Layout, geometry: Geometry) -> Self {
         Self {
+            states: States::new(layout, &geometry),
+            hearing: Hearing::default(),
             geometry,
-            states: Interner::default(),
             sent_effects: Interner::default(),
             record_at: Vec::new(),
             records: vec![0],
@@ -121,7 +107,17 @@ impl Shape {
     }
 
     pub fn words(&self, state: StateId) -> &[u32] {
-        self.states.get(state)
+        self.states.words(state)
+    }
+
+    /// Drops most of the states that differ from an earlier one only in own cells that are not
+    /// `kept`, and that no other node can see or count.
+    pub fn one_of_each<'a>(
+        &'a self,
+        states: &'a [StateId],
+        kept: &[bool],
+    ) -> impl Iterator<Item = StateId> + use<'a> {
+        self.states.one_of_each(states, kept.to_vec())
     }
 
     pub(super) fn sent_effect_count(&self) -> usize {
@@ -146,12 +142,10 @@ impl Shape {
 
     /// Numbers every state of the geometry.
     pub(super) fn meet_all(&mut self, layout: &Layout, tools: &mut Tools) -> Result<(), Halt> {
-        self.geometry.all_states(layout, &mut tools.meter, &mut |local, meter| match tools
-            .encoder
-            .encode(layout, &self.geometry, local, &local.cells)
-        {
-            Some(words) => meet(&mut self.states, words, meter).map(drop),
-            None => Ok(()),
+        let Tools { meter, encoder, .. } = tools;
+        self.geometry.all_states(layout, meter, &mut |local, meter| {
+            let words = encoder.encode(layout, &self.geometry, local, &local.cells);
+            words.map_or(Ok(()), |words| self.states.meet(words, meter).map(drop))
         })
     }
 
@@ -166,8 +160,9 @@ impl Shape {
         let Tools { effects, meter, encoder, local, stepper, lists: [_, sent_effects, _], .. } =
             tools;
         let geometry = &self.geometry;
-        local.decode(layout, geometry, self.states.get(state));
+        local.decode(layout, geometry, self.states.words(state));
         sent_effects.clear();
+        let row = self.states.place(state).row;
         stepper.steps(layout, geometry, local, meter, &mut |step, meter| {
             let Some(after) = step.after else {
                 visit(step.rule, None);
@@ -177,7 +172,8 @@ impl Shape {
             let Some(words) = encoder.encode(layout, geometry, step.before, after) else {
                 return Ok(());
             };
-            visit(step.rule, Some(meet(&mut self.states, words, meter)?));
+            let place = self.states.find(words, Some(row), meter)?;
+            visit(step.rule, Some(self.states.at(place, meter)?));
             effects.of_step(layout, geometry, step.before, after, meter, &mut |bundle, effect| {
                 sent_effects.push(self.sent_effects.intern(&[bundle as u32, effect.0]).0.0);
             })
@@ -210,7 +206,7 @@ impl Shape {
             successors.extend(successor.filter(|&next| next != state).map(|next| next.0));
         })?;
         (tools.lists[0], tools.lists[2]) = (successors, rules);
-        for list in &mut tools.lists {
+        for list in tools.lists.iter_mut().filter(|list| list.len() > 1) {
             list.sort_unstable();
             list.dedup();
         }
@@ -221,60 +217,7 @@ impl Shape {
         self.record_at.resize(self.states.len(), None);
         self.record_at[state.index()] = std::num::NonZeroUsize::new(self.records.len());
         self.records.extend(tools.lists.iter().map(|list| list.len() as u32));
-        self.records.extend(tools.lists.iter().flatten());
-        Ok(())
-    }
-
-    /// Visits what each `heard` effect, on each bundle, makes of a state.
-    pub(super) fn interfere(
-        &mut self,
-        layout: &Layout,
-        tools: &mut Tools,
-        state: StateId,
-        heard: &dyn Fn(usize, EffectId) -> bool,
-        visit: &mut dyn FnMut(usize, EffectId, StateId),
-    ) -> Result<(), Halt> {
-        let Tools { effects, meter, encoder, local, key, counts, after, heard: agreeing, .. } =
-            tools;
-        let geometry = &self.geometry;
-        local.decode(layout, geometry, self.states.get(state));
-        local.count(layout, geometry, counts);
-        for audience in 0.. {
-            let Some((bundle, piece)) = crate::split::local::audience(geometry, local, audience)
-            else {
-                break;
-            };
-            let triggered = effects.agreeing(layout, geometry, local, (bundle, piece), key);
-            meter.step(1 + triggered.len() / 4)?;
-            agreeing.clear();
-            agreeing.extend(triggered.iter().filter(|&&effect| {
-                heard(bundle, effect) && effects.fits(layout, effect, local, counts)
-            }));
-            let mut apply = |local: &mut Local, single: Option<usize>| -> Result<(), Halt> {
-                for &effect in &*agreeing {
-                    meter.step(2 + local.pieces.len())?;
-                    after.clone_from(&local.cells);
-                    effects.apply(
-                        layout,
-                        geometry,
-                        effect,
-                        bundle,
-                        single.map(|at| &local.pieces[at]),
-                        after,
-                    );
-                    if let Some(words) = encoder.encode(layout, geometry, local, after) {
-                        visit(bundle, effect, meet(&mut self.states, words, meter)?);
-                    }
-                }
-                Ok(())
-            };
-            match piece {
-                Some(piece) => {
-                    local.single_out(piece, &mut |local, single| apply(local, Some(single)))?
-                }
-                None => apply(local, None)?,
-            }
-        }
+        tools.lists.iter().flatten().for_each(|&word| self.records.push(word));
         Ok(())
     }
 }

@@ -1,17 +1,29 @@
 //! What outlives one `solve()`: the shapes, with the states, steps and effects met in them.
 
+use std::ops::Range;
+
 use super::blocks::AbstractStates;
+use super::closures::ClosureId;
 use super::dense::MOST_STATES;
-use super::shape::{SentEffectId, Shape, StateId, Tools, meet};
+use super::growth::{Growth, Heard};
+use super::shape::{SentEffectId, Shape, Tools};
+use super::states::StateId;
 use crate::budget::intern::{Entry, Id, Interner, ids};
 use crate::budget::meter::Meter;
-use crate::budget::{Halt, Limit};
+use crate::budget::Halt;
 use crate::network::CohortId;
 use crate::split::local::{Bundle, Layout, Rows};
 use crate::split::sites::{Base, BoundaryId, Count, Sites};
 
-/// A node of high degree whose θ has grown this far would most likely fill any memory.
-const MOST_VAST_STATES: usize = 1 << 18;
+/// How many closures are kept ready to grow.
+const MOST_GROWTHS: usize = 12;
+
+/// Where a closure's states lie: in a [`Growth`], or among those of the dense shapes.
+#[derive(Clone, Debug)]
+pub(super) struct Span {
+    growth: Option<usize>,
+    pub states: Range<usize>,
+}
 
 ids! {
     ShapeId;
@@ -33,10 +45,9 @@ pub(crate) struct Space {
     initial: Vec<Vec<StateId>>,
     initial_ids: Interner<Entry>,
     key: Vec<u32>,
-    /// The number of the last closure that met each state, and each sent effect.
-    marks: [Vec<u32>; 2],
-    epoch: u32,
-    found: Vec<StateId>,
+    dense_states: Vec<StateId>,
+    growths: Vec<Growth>,
+    growths_used: usize,
 }
 
 impl Space {
@@ -59,9 +70,10 @@ impl Space {
             initial: Vec::new(),
             initial_ids: Interner::default(),
             key: Vec::new(),
-            marks: Default::default(),
-            epoch: 0,
-            found: Vec::new(),
+            // Room for a first solve. Pages that it does not touch cost nothing.
+            dense_states: Vec::with_capacity(1 << 17),
+            growths: Vec::new(),
+            growths_used: 0,
         }
     }
 
@@ -125,7 +137,7 @@ impl Space {
             return Ok(id);
         }
         self.tools.meter.claim(1000 + 64 * self.key.len() as u64)?;
-        let mut shape = Shape::new(self.layout.geometry(sites, base, bundles.to_vec()));
+        let mut shape = Shape::new(&self.layout, self.layout.geometry(sites, base, bundles.to_vec()));
         if dense {
             shape.make_dense(&self.layout, &mut self.tools)?;
         } else if let Some(observations) =
@@ -175,7 +187,7 @@ impl Space {
             &mut |local, meter| {
                 if let Some(words) = encoder.encode(layout, geometry, local, &local.cells) {
                     meter.claim(8)?;
-                    initial.push(meet(states, words, meter)?);
+                    initial.push(states.meet(words, meter)?);
                 }
                 Ok(())
             },
@@ -195,80 +207,69 @@ impl Space {
             .try_for_each(|shape| shape.learn_effects(&self.layout, &mut self.tools))
     }
 
-    /// Appends to `states` the least set that holds the initial states, and is closed under the
-    /// node's steps and under the effects that each bundle is heard to have. Lists its sent effects too.
-    pub(super) fn close<'a>(
-        &mut self,
-        shape: ShapeId,
-        initial: Entry,
-        heard: &dyn Fn(usize) -> &'a [u32],
-        states: &mut Vec<StateId>,
-        sent_effects: &mut Vec<SentEffectId>,
-    ) -> Result<(), Halt> {
-        let (shape, initial) = (&mut self.shapes[shape.index()], &self.initial[initial.index()]);
-        let (layout, tools, bundles) =
-            (&self.layout, &mut self.tools, 0..shape.geometry.bundles.len());
-        shape.learn_effects(layout, tools)?;
-        if let Some(dense) = &mut shape.dense {
-            return tools.meter.step(dense.close(
-                initial,
-                bundles.map(heard),
-                states,
-                sent_effects,
-            ));
-        }
-
-        self.epoch = self.epoch.checked_add(1).unwrap_or_else(|| {
-            self.marks.iter_mut().for_each(Vec::clear);
-            1
-        });
-        let (epoch, [state_marks, sent_effect_marks], found) =
-            (self.epoch, &mut self.marks, &mut self.found);
-        let hears_any = bundles.into_iter().any(|bundle| !heard(bundle).is_empty());
-        let mut next = states.len();
-        let gives_up_early =
-            !tools.meter.budget().has_memory_limit() && shape.geometry.is_vast(layout);
-        let last = if gives_up_early { next + MOST_VAST_STATES } else { usize::MAX };
-        found.clone_from(initial);
-        loop {
-            grow(state_marks, shape.states.len());
-            for state in found.drain(..) {
-                if state_marks[state.index()] != epoch {
-                    let block = shape
-                        .blocks
-                        .as_ref()
-                        .map_or(std::slice::from_ref(&state), |blocks| blocks.around(state));
-                    block.iter().for_each(|state| state_marks[state.index()] = epoch);
-                    states.extend_from_slice(block);
-                }
-            }
-            let Some(&state) = states.get(next) else { return Ok(()) };
-            next += 1;
-            if states.len() > last {
-                return Err(Limit::Degree.into());
-            }
-            tools.meter.step(1)?;
-            shape.expand(layout, tools, state)?;
-            grow(sent_effect_marks, shape.sent_effect_count());
-            found.extend(shape.steps(state).successors());
-            sent_effects.extend(shape.steps(state).sent_effects().filter(|sent_effect| {
-                std::mem::replace(&mut sent_effect_marks[sent_effect.index()], epoch) != epoch
-            }));
-            if hears_any {
-                let is_heard = |bundle, effect: crate::split::local::EffectId| {
-                    heard(bundle).binary_search(&effect.0).is_ok()
-                };
-                shape.interfere(layout, tools, state, &is_heard, &mut |_, _, state| {
-                    found.push(state)
-                })?;
-            }
-        }
+    /// The states of a closure.
+    pub(super) fn states(&self, span: &Span) -> &[StateId] {
+        let list = span.growth.map_or(&self.dense_states, |at| &self.growths[at].states);
+        &list[span.states.clone()]
     }
-}
 
-#[inline]
-fn grow(marks: &mut Vec<u32>, len: usize) {
-    if marks.len() < len {
-        marks.resize(len, 0);
+    /// Forgets every closure, and keeps the memory.
+    pub(super) fn clear(&mut self) {
+        self.dense_states.clear();
+        for growth in &mut self.growths {
+            growth.states.clear();
+            growth.restart();
+        }
+        self.growths_used = 0;
+    }
+
+    /// The least set that holds the initial states, and is closed under the node's steps and under
+    /// the effects that each bundle is heard to have. It is to be known as `closure`.
+    ///
+    /// If it extends an earlier closure, that is returned too, and `sent_effects` gets only the
+    /// effects that the earlier one did not send.
+    pub(super) fn close(
+        &mut self,
+        (closure, shape, initial): (ClosureId, ShapeId, Entry),
+        heard: Heard<'_, '_>,
+        sent_effects: &mut Vec<SentEffectId>,
+    ) -> Result<(Span, Option<ClosureId>), Halt> {
+        let bundles = self.shapes[shape.index()].geometry.bundles.len();
+        self.shapes[shape.index()].learn_effects(&self.layout, &mut self.tools)?;
+        if let Some(dense) = &mut self.shapes[shape.index()].dense {
+            let (initial, states) = (&self.initial[initial.index()], &mut self.dense_states);
+            let first = states.len();
+            self.tools.meter.step(dense.close(initial, (0..bundles).map(heard), states, sent_effects))?;
+            return Ok((Span { growth: None, states: first..states.len() }, None));
+        }
+        let at = self.growth_for(initial, heard, bundles);
+        let (growth, shape) = (&mut self.growths[at], &mut self.shapes[shape.index()]);
+        let (earlier, means) = (growth.latest, (shape, &self.layout, &mut self.tools));
+        growth.grow(means, &self.initial[initial.index()], heard, sent_effects)?;
+        growth.latest = Some((closure, initial));
+        let span = Span { growth: Some(at), states: growth.first..growth.states.len() };
+        Ok((span, earlier.map(|earlier| earlier.0)))
+    }
+
+    /// The position of the largest closure that is part of the one sought, or else of an empty one.
+    fn growth_for(&mut self, initial: Entry, heard: Heard<'_, '_>, bundles: usize) -> usize {
+        let growths = || self.growths[..self.growths_used].iter().enumerate();
+        let is_part = |growth: &Growth| {
+            growth.latest.is_some_and(|it| it.1 == initial) && growth.is_part_of(heard, bundles)
+        };
+        if let Some((at, _)) = growths().filter(|it| is_part(it.1)).max_by_key(|it| it.1.len()) {
+            return at;
+        }
+        // The smallest is the cheapest to make again.
+        let at = match growths().min_by_key(|it| it.1.len()) {
+            Some((at, _)) if self.growths_used == MOST_GROWTHS => at,
+            _ => self.growths_used,
+        };
+        self.growths_used = self.growths_used.max(at + 1);
+        if self.growths.len() == at {
+            self.growths.push(Growth::default());
+        }
+        self.growths[at].restart();
+        at
     }
 }

@@ -4,20 +4,22 @@
 //! and its neighbours. Neighbours have arcs of their own, as they must agree on their links too.
 
 use super::closures::{Closures, GuaranteeId};
+use super::effect_set::{EffectSet, EffectSetBuilder};
 use super::sweep::Board;
 use crate::budget::Halt;
 use crate::budget::intern::Id;
+use crate::split::local::EffectId;
 use crate::split::sites::{SiteId, Sites};
 
 pub(super) struct Strangers {
-    /// The most nodes that any node is no stranger to.
+    /// The most that any node and its neighbours number.
     reach: u64,
     /// How many nodes give each guarantee, and how many guarantee each effect.
     givers: Vec<u64>,
-    causers: Vec<u64>,
+    causers: Vec<i64>,
     /// The effects that some node guarantees.
-    offered: Vec<u32>,
-    heard: Vec<u32>,
+    offered: EffectSetBuilder,
+    heard: EffectSetBuilder,
     /// The guarantees of a node and its neighbours, each with how many give it; and the last node's.
     near: [Vec<(GuaranteeId, u32)>; 2],
 }
@@ -30,8 +32,8 @@ impl Strangers {
             reach: sites.most_neighbours() + 1,
             givers: Vec::with_capacity(1 << 9),
             causers: Vec::with_capacity(effects),
-            offered: Vec::with_capacity(effects),
-            heard: Vec::with_capacity(effects),
+            offered: EffectSetBuilder::with_capacity(effects),
+            heard: EffectSetBuilder::with_capacity(effects),
             near: [(); 2].map(|()| Vec::with_capacity(most_in_arcs + 1)),
         }
     }
@@ -45,10 +47,10 @@ impl Strangers {
         mut changed: impl FnMut(SiteId),
     ) -> Result<(), Halt> {
         self.count(sites, board, closures);
-        closures.space.meter().step(sites.len() / 64 + self.offered.len())?;
+        closures.space.meter().step(sites.len() / 64 + self.causers.len() / 8)?;
         let all_hear_all =
-            self.offered.iter().all(|&effect| self.causers[effect as usize] > self.reach);
-        let mut heard = closures.guarantee(&self.offered)?;
+            self.causers.iter().all(|&nodes| nodes == 0 || nodes as u64 > self.reach);
+        let mut heard = closures.guarantee(&mut self.offered)?;
         self.near[1].clear();
         for (site, notice) in sites.ids().zip(&board.from_strangers) {
             if !all_hear_all {
@@ -88,31 +90,35 @@ impl Strangers {
         }
         self.causers.clear();
         self.causers.resize(closures.space.tools.effects.len(), 0);
-        for (effects, &nodes) in
-            closures.guarantees.iter().zip(&self.givers).filter(|(_, nodes)| **nodes > 0)
-        {
-            effects.iter().for_each(|&effect| self.causers[effect as usize] += nodes);
-        }
         self.offered.clear();
-        self.offered.extend(
-            (0..).zip(&self.causers).filter(|(_, nodes)| **nodes > 0).map(|(effect, _)| effect),
-        );
+        for (guarantee, &nodes) in (0..).map(GuaranteeId).zip(&self.givers).filter(|it| *it.1 > 0) {
+            let effects = closures.effects(guarantee);
+            effects.iter().for_each(|effect| self.causers[effect.index()] += nodes as i64);
+        }
+        let offered = (0..).map(EffectId).zip(&self.causers).filter(|it| *it.1 > 0);
+        offered.for_each(|(effect, _)| self.offered.insert(effect));
     }
 
     /// The effects that some node guarantees, besides the node and neighbours last looked at.
     fn beyond_near(&mut self, closures: &mut Closures) -> Result<GuaranteeId, Halt> {
-        let near = &self.near[1];
-        closures.space.meter().step(self.offered.len() * near.len() / 8)?;
-        let is_heard = |effect: &&u32| {
-            let has = |(guarantee, _): &&(GuaranteeId, u32)| {
-                closures.guarantees.get(*guarantee).binary_search(effect).is_ok()
-            };
-            let causers = self.causers[**effect as usize];
-            causers > self.reach
-                || causers > near.iter().filter(has).map(|&(_, nodes)| u64::from(nodes)).sum()
-        };
         self.heard.clear();
-        self.heard.extend(self.offered.iter().filter(is_heard));
-        closures.guarantee(&self.heard)
+        self.heard.extend(EffectSet::new(self.offered.words()));
+        // Count the near nodes out, and then in again.
+        let mut work = 0;
+        for &(guarantee, nodes) in &self.near[1] {
+            for effect in closures.effects(guarantee).iter() {
+                self.causers[effect.index()] -= i64::from(nodes);
+                if self.causers[effect.index()] <= 0 {
+                    self.heard.remove(effect);
+                }
+                work += 1;
+            }
+        }
+        for &(guarantee, nodes) in &self.near[1] {
+            let effects = closures.effects(guarantee).iter();
+            effects.for_each(|effect| self.causers[effect.index()] += i64::from(nodes));
+        }
+        closures.space.meter().step(work / 8)?;
+        closures.guarantee(&mut self.heard)
     }
 }

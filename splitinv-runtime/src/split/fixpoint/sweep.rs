@@ -91,7 +91,7 @@ struct Answer {
     solution: SolutionId,
     /// Where its guarantees begin in `says`.
     says: usize,
-    /// Whether it guarantees no more than its base did at the opening, so that there is no news.
+    /// True if the guarantees have not grown since the first pass, so no neighbour needs waking.
     quiet: bool,
 }
 

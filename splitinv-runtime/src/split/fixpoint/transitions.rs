@@ -3,7 +3,7 @@
 use splitinv_ir::{Code, RuleId};
 
 use super::closures::{ClosureId, Closures};
-use super::shape::StateId;
+use super::states::StateId;
 use crate::budget::Halt;
 use crate::budget::intern::Id;
 use crate::budget::meter::Meter;
@@ -51,7 +51,7 @@ impl Closures {
         let (shape, layout, tools) =
             (&mut self.space.shapes[shape.index()], &self.space.layout, &mut self.space.tools);
         let is_heard =
-            |bundle: usize, effect: EffectId| heard[bundle].binary_search(&effect.0).is_ok();
+            |bundle: usize, effect: EffectId| heard[bundle].binary_search(&effect).is_ok();
         let (mut all, mut found) = (Vec::new(), Vec::new());
         for from in states {
             let mut note = |bundle, effect, to| found.push((bundle, effect, to));
@@ -80,7 +80,7 @@ impl Closures {
         let (shape, layout, tools) =
             (&mut self.space.shapes[shape.index()], &self.space.layout, &mut self.space.tools);
         let is_heard =
-            |bundle: usize, effect: EffectId| heard[bundle].binary_search(&effect.0).is_ok();
+            |bundle: usize, effect: EffectId| heard[bundle].binary_search(&effect).is_ok();
         for from in states {
             shape.each_step(layout, tools, from, &mut |rule, to| {
                 to.into_iter()

@@ -18,7 +18,8 @@ pub(crate) struct Census {
 }
 
 impl Census {
-    /// Where the cells begin of each node or link of a state that it speaks of, and how many that stands for.
+    /// Yields each node or link that this census counts: its first cell, and how many copies it
+    /// stands for.
     pub fn holders<'a>(
         &self,
         layout: &'a Layout,
@@ -45,7 +46,7 @@ impl Census {
         counted.map(|holder| holder.1).sum()
     }
 
-    /// The most nodes or links that it speaks of outside the local state of a base's nodes.
+    /// The most that this census can count outside the local state of one of a base's nodes.
     pub fn unseen(&self, sites: &Sites, base: &Base) -> Option<u32> {
         match self.predicate.holder {
             Holder::Link(_) => sites.is_on_every_link(base).then_some(0),

@@ -37,8 +37,8 @@ struct Scratch {
     beyond: Vec<u32>,
 }
 
-/// The `at`th set of neighbours to which one step does the same: a piece, with its bundle, or a
-/// bundle that has no values.
+/// An *audience* is a set of neighbours that a state cannot tell apart: a piece, or a whole bundle
+/// whose neighbours have no values. This gives the `at`th, as its bundle and its piece.
 #[inline]
 pub(crate) fn audience(
     geometry: &Geometry,
@@ -108,15 +108,14 @@ impl Effects {
             trigger.clear();
             trigger.push(interface.reverse.0);
             trigger.extend_from_slice(before);
-            let (trigger, _) = self.triggers.intern(trigger);
-            self.triggered.resize(self.triggers.len(), Vec::new());
+            let trigger = number_trigger(&mut self.triggers, &mut self.triggered, trigger, meter)?;
             effect.clear();
             effect.push(trigger.0);
             effect.extend_from_slice(beyond);
             effect.extend_from_slice(after);
             let (id, new) = self.effects.intern(effect);
             if new {
-                meter.claim(2 * Interner::<EffectId>::cost(effect.len()) + 48)?;
+                meter.claim(Interner::<EffectId>::cost(effect.len()) + 16)?;
                 self.triggered[trigger.index()].push(id);
             }
             visit(id);
@@ -131,20 +130,25 @@ impl Effects {
         [&trigger[1..], &effect[1 + layout.auxiliary.censuses.len()..]]
     }
 
-    /// The effects that agree with a state, on all that it has in common with one audience.
-    pub fn agreeing(
-        &self,
-        layout: &Layout,
-        geometry: &Geometry,
-        local: &Local,
-        (bundle, piece): (usize, Option<usize>),
-        key: &mut Vec<u32>,
-    ) -> &[EffectId] {
-        let interface = geometry.interface(layout, bundle);
-        key.clear();
-        key.push(geometry.bundles[bundle].boundary.0);
-        interface.common_cells(geometry, local, piece, key);
-        self.triggers.find(key).map_or(&[], |trigger| &self.triggered[trigger.index()])
+    /// Numbers a trigger, which need not have any effect yet.
+    pub fn trigger(&mut self, key: &[u32], meter: &mut Meter) -> Result<TriggerId, Halt> {
+        number_trigger(&mut self.triggers, &mut self.triggered, key, meter)
+    }
+
+    pub fn known_trigger(&self, key: &[u32]) -> Option<TriggerId> {
+        self.triggers.find(key)
+    }
+
+    /// The effects that agree with a trigger, in ascending order.
+    #[inline]
+    pub fn triggered(&self, trigger: TriggerId) -> &[EffectId] {
+        &self.triggered[trigger.index()]
+    }
+
+    /// An effect's trigger, and its position among that trigger's effects.
+    pub fn position(&self, effect: EffectId) -> (TriggerId, usize) {
+        let trigger = TriggerId(self.effects.get(effect)[0]);
+        (trigger, self.triggered(trigger).partition_point(|&earlier| earlier < effect))
     }
 
     /// Whether the censuses have room for the sender beside a receiver that counts `counts`.
@@ -177,6 +181,35 @@ impl Effects {
         if let Some(piece) = piece {
             cells[piece.cells.clone()].copy_from_slice(&after[interface.shows.len()..]);
         }
+    }
+}
+
+fn number_trigger(
+    triggers: &mut Interner<TriggerId>,
+    triggered: &mut Vec<Vec<EffectId>>,
+    key: &[u32],
+    meter: &mut Meter,
+) -> Result<TriggerId, Halt> {
+    if let Some(trigger) = triggers.find(key) {
+        return Ok(trigger);
+    }
+    meter.claim(Interner::<TriggerId>::cost(key.len()) + 48)?;
+    triggered.push(Vec::new());
+    Ok(triggers.push(key))
+}
+
+impl Geometry {
+    /// Writes the key of a trigger: all that a state has in common with one [`audience`].
+    pub fn trigger(
+        &self,
+        layout: &Layout,
+        local: &Local,
+        (bundle, piece): (usize, Option<usize>),
+        key: &mut Vec<u32>,
+    ) {
+        key.clear();
+        key.push(self.bundles[bundle].boundary.0);
+        self.interface(layout, bundle).common_cells(self, local, piece, key);
     }
 }
 

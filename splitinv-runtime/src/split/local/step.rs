@@ -1,6 +1,6 @@
 //! A node's own steps from one local state.
 
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
 
 use splitinv_ir::{
     Among, Argument, Cell, Code, Copies, Expr, Frame, Interpreter, Interval, Link, Outcome, PortId,
@@ -34,6 +34,13 @@ pub(crate) struct Stepper {
     /// Whether the frame no longer holds the state's pieces.
     stale: bool,
     arguments: Vec<Argument>,
+    auxiliary: AuxiliaryUpdate,
+}
+
+/// Brings the last writers and the censuses up to date after a step.
+#[derive(Debug, Default)]
+struct AuxiliaryUpdate {
+    after: Vec<Code>,
     /// For each census, the values that it can take after the step, and how far it lies above the least.
     ranges: Vec<RangeInclusive<u32>>,
     excess: Vec<u32>,
@@ -45,9 +52,14 @@ struct Attempt<'a, 'v> {
     /// Whether a count or `nodes` is only an interval.
     saturated: bool,
     id: RuleId,
-    rule: &'static Rule,
     meter: &'a mut Meter,
     visit: &'a mut Visit<'v>,
+}
+
+impl Attempt<'_, '_> {
+    fn rule(&self) -> &'static Rule {
+        self.layout.spec.rule(self.geometry.kind, self.id)
+    }
 }
 
 impl Stepper {
@@ -58,8 +70,7 @@ impl Stepper {
             frame: Frame::default(),
             stale: true,
             arguments: Vec::new(),
-            ranges: Vec::new(),
-            excess: Vec::new(),
+            auxiliary: AuxiliaryUpdate::default(),
         }
     }
 
@@ -76,19 +87,25 @@ impl Stepper {
         self.interpreter.abandon_runs();
         let saturated =
             layout.needs_intervals || local.pieces.iter().any(|piece| piece.copies.open);
-        for (id, rule) in (0..).map(RuleId).zip(layout.spec.kind(geometry.kind).rules) {
-            self.choose(
-                &mut Attempt { layout, geometry, saturated, id, rule, meter, visit },
-                local,
-            )?;
+        let attempt = &mut Attempt { layout, geometry, saturated, id: RuleId(0), meter, visit };
+        if !saturated && local.pieces.iter().all(|piece| piece.copies == Copies::ONE) {
+            return self.fire_exactly(attempt, local, None);
+        }
+        for id in 0..layout.spec.kind(geometry.kind).rules.len() as u16 {
+            attempt.id = RuleId(id);
+            self.choose(attempt, local)?;
         }
         Ok(())
     }
 
-    /// Chooses the next argument in every way, and fires the rule once it has them all.
+    /// Chooses the next argument in every way. A link must be set apart from its like first.
     fn choose(&mut self, attempt: &mut Attempt<'_, '_>, local: &mut Local) -> Result<(), Halt> {
-        match attempt.rule.parameters.get(self.arguments.len()).map(|parameter| &parameter.range) {
-            None => self.fire(attempt, local),
+        let left = &attempt.rule().parameters[self.arguments.len()..];
+        if !attempt.saturated && left.iter().all(|it| matches!(it.range, Range::Values(..))) {
+            return self.fire_exactly(attempt, local, Some(attempt.id));
+        }
+        match left.first().map(|parameter| &parameter.range) {
+            None => self.fire_on_intervals(attempt, local),
             Some(Range::Links(port, _)) => self.choose_link(attempt, local, *port),
             Some(Range::Values(cell, _)) => self.choose_value(attempt, local, cell),
         }
@@ -101,7 +118,7 @@ impl Stepper {
         cell: &Cell,
     ) -> Result<(), Halt> {
         let (mut codes, all) = (0..cell.size(0), cell.scalar.values());
-        match attempt.rule.parameters[self.arguments.len()].among {
+        match attempt.rule().parameters[self.arguments.len()].among {
             Among::All => {}
             Among::Held(slots) => {
                 let held = slots.iter().map(|slot| self.bounds(attempt, local, slot)?.exact());
@@ -136,10 +153,8 @@ impl Stepper {
         local: &Local,
         expr: &Expr,
     ) -> Option<Interval> {
-        if std::mem::take(&mut self.stale) {
-            local.load(attempt.layout, attempt.geometry, &mut self.frame);
-        }
-        let (kind, rule) = (attempt.geometry.kind, attempt.rule);
+        self.load(attempt, local);
+        let (kind, rule) = (attempt.geometry.kind, attempt.rule());
         let value = self.interpreter.with_arguments(kind, rule, &self.arguments, expr, &self.frame);
         let has_more = self.interpreter.next_run();
         self.interpreter.abandon_runs();
@@ -196,61 +211,82 @@ impl Stepper {
         Ok(())
     }
 
-    fn fire(&mut self, attempt: &mut Attempt<'_, '_>, local: &Local) -> Result<(), Halt> {
+    fn load(&mut self, attempt: &Attempt<'_, '_>, local: &Local) {
         if std::mem::take(&mut self.stale) {
             local.load(attempt.layout, attempt.geometry, &mut self.frame);
         }
-        let mut cases = 0;
-        loop {
-            cases += 1;
-            if attempt.layout.needs_intervals && cases > MOST_CASES {
-                return Err(Limit::FamilySize.into());
-            }
-            attempt.meter.step(1 + local.pieces.len() / 4)?;
-            let outcome = if attempt.saturated {
-                self.interpreter
-                    .fire(attempt.geometry.kind, attempt.rule, &self.arguments, &mut self.frame)
-                    .into()
-            } else {
-                self.runner.fire(
-                    attempt.geometry.kind,
-                    attempt.id,
-                    &self.arguments,
-                    &mut self.frame,
-                )
-            };
-            match outcome {
-                Outcome::Disabled => {}
-                Outcome::Fired => self.update_auxiliary(attempt, local)?,
-                Outcome::Fault => (attempt.visit)(
-                    Step {
-                        rule: attempt.id,
-                        arguments: &self.arguments,
-                        before: local,
-                        after: None,
-                    },
-                    attempt.meter,
-                )?,
-            }
-            if outcome != Outcome::Disabled {
-                self.frame.restore();
-                // The auxiliary cells are written directly.
-                self.frame.cells[..local.cells.len()].copy_from_slice(&local.cells);
-            }
-            if !self.interpreter.next_run() {
-                return Ok(());
-            }
-        }
     }
 
-    /// Brings the auxiliary cells up to date after a step, and visits each result.
-    fn update_auxiliary(
+    /// Lets the protocol's own loop choose the arguments that are left, and fire one rule or all.
+    fn fire_exactly(
+        &mut self,
+        attempt: &mut Attempt<'_, '_>,
+        local: &Local,
+        rule: Option<RuleId>,
+    ) -> Result<(), Halt> {
+        self.load(attempt, local);
+        let (kind, cost, mut result) = (attempt.geometry.kind, 1 + local.pieces.len() / 4, Ok(()));
+        let rules = rule.map_or(attempt.layout.spec.kind(kind).rules.len(), |_| 1);
+        attempt.meter.step(rules * cost)?;
+        let mut visit = |rule, arguments: &[Argument], outcome, frame: &Frame| {
+            let after = (outcome == Outcome::Fired).then(|| &frame.cells[..local.cells.len()]);
+            result = match outcome {
+                Outcome::Disabled => attempt.meter.step(Runner::TRIES_PER_VISIT as usize * cost / 2),
+                _ => self.auxiliary.visit(attempt, Step { rule, arguments, before: local, after }),
+            };
+            if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let (runner, frame) = (&mut self.runner, &mut self.frame);
+        let _ = match rule {
+            Some(rule) => runner.each_step_of(kind, rule, &self.arguments, frame, &mut visit),
+            None => runner.each_step(kind, frame, &mut visit),
+        };
+        result
+    }
+
+    /// Fires a rule that has all its arguments, in each case that the frame's intervals leave open.
+    fn fire_on_intervals(
         &mut self,
         attempt: &mut Attempt<'_, '_>,
         local: &Local,
     ) -> Result<(), Halt> {
-        let (layout, geometry) = (attempt.layout, attempt.geometry);
-        let after = &mut self.frame.cells[..local.cells.len()];
+        self.load(attempt, local);
+        let (kind, rule, arguments) = (attempt.geometry.kind, attempt.id, &self.arguments[..]);
+        let declared = attempt.rule();
+        for cases in 1.. {
+            if attempt.layout.needs_intervals && cases > MOST_CASES {
+                return Err(Limit::FamilySize.into());
+            }
+            attempt.meter.step(1 + local.pieces.len() / 4)?;
+            let outcome: Outcome =
+                self.interpreter.fire(kind, declared, arguments, &mut self.frame).into();
+            if outcome != Outcome::Disabled {
+                let after = (outcome == Outcome::Fired).then(|| &self.frame.cells[..local.cells.len()]);
+                self.auxiliary.visit(attempt, Step { rule, arguments, before: local, after })?;
+                self.frame.restore();
+            }
+            if !self.interpreter.next_run() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl AuxiliaryUpdate {
+    /// Visits a step that has left these cells, with each value that the auxiliary cells can take.
+    fn visit(
+        &mut self,
+        attempt: &mut Attempt<'_, '_>,
+        step: Step<'_>,
+    ) -> Result<(), Halt> {
+        let (layout, geometry, local) = (attempt.layout, attempt.geometry, step.before);
+        let has_cells = layout.auxiliary.last_writer || !layout.auxiliary.censuses.is_empty();
+        let Some(cells) = step.after.filter(|_| has_cells) else {
+            return (attempt.visit)(step, attempt.meter);
+        };
+        let after = &mut self.after;
+        cells.clone_into(after);
         if layout.auxiliary.last_writer {
             let mut sign = |record: &Record, start: usize| {
                 let end = start + record.cells.len();
@@ -285,15 +321,7 @@ impl Stepper {
             for (at, total) in after[layout.censuses()].iter_mut().enumerate() {
                 *total = self.ranges[at].start() + self.excess[at];
             }
-            (attempt.visit)(
-                Step {
-                    rule: attempt.id,
-                    arguments: &self.arguments,
-                    before: local,
-                    after: Some(after),
-                },
-                attempt.meter,
-            )?;
+            (attempt.visit)(Step { after: Some(after), ..step }, attempt.meter)?;
             if !advance(&mut self.excess, |at| self.ranges[at].end() - self.ranges[at].start() + 1)
             {
                 return Ok(());
