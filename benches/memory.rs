@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use splitinv::dining::Dining;
-use splitinv_runtime::{Checker, Verdict};
+use splitinv_runtime::{Checker, ProtocolFile, Verdict};
 
 /// One thread, as the allocator counts only the thread that asks.
 fn checker(topology: &str) -> Checker<Dining> {
@@ -19,7 +19,19 @@ fn meets(what: &str, size: u64, most: f64, work: impl FnOnce()) -> bool {
 fn main() -> ExitCode {
     let small_ring =
         allocation_counter::measure(|| checker("ring:3").invariant().assert_holds()).bytes_max;
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/protocols/src/stabilising_ring.rs");
+    let ring = ProtocolFile::read(path).unwrap().set("K", 7).load().unwrap();
+    let ring = || ring.on("ring:7".parse().unwrap()).unwrap().checker().threads(1);
+    let invariant_alone = allocation_counter::measure(|| {
+        assert_eq!(ring().property("some_token").unwrap().explore().states(), Some(823_543));
+    });
     let results = [
+        meets(
+            "explore stabilising_ring, all / its invariant alone",
+            invariant_alone.bytes_max,
+            5.0,
+            || ring().explore().assert_holds(),
+        ),
         meets("bytes a state, explore ring:8", 11_770_509, 24.0, || {
             assert_eq!(checker("ring:8").explore().states(), Some(11_770_509))
         }),

@@ -38,11 +38,20 @@ ids! {
 
 #[inline]
 pub(crate) fn hash(words: &[u32]) -> u64 {
-    let mix = |state: u64, word: &u32| {
-        let product = u128::from(state ^ u64::from(*word)) * 0x9e37_79b9_7f4a_7c15;
+    let mix = |state: u64, word: u64| {
+        let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
         (product >> 64) as u64 ^ product as u64
     };
-    words.iter().fold(0x243f_6a88_85a3_08d3, mix)
+    let (pairs, last) = words.as_chunks();
+    let pairs = pairs.iter().map(|&[low, high]| u64::from(low) | (u64::from(high) << 32));
+    let state = pairs.fold(0x243f_6a88_85a3_08d3 + words.len() as u64, mix);
+    mix(state, last.first().map_or(0, |&word| word.into()))
+}
+
+/// For short keys that are most likely equal, this beats a call of `memcmp`.
+#[inline]
+pub(crate) fn same(a: &[u32], b: &[u32]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).fold(0, |bits, (a, b)| bits | (a ^ b)) == 0
 }
 
 /// Numbers keys from 0, in the order in which they are first met.
@@ -100,14 +109,14 @@ impl<I: Id> Interner<I> {
         key(&self.words, &self.ends, id.index())
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
         (0..self.len()).map(|at| self.get(I::at(at)))
     }
 
     #[inline]
     pub fn find(&self, sought: &[u32]) -> Option<I> {
-        let same = |&at: &u32| key(&self.words, &self.ends, at as usize) == sought;
-        self.table.find(hash(sought), same).map(|&at| I::at(at as usize))
+        let is_it = |&at: &u32| same(key(&self.words, &self.ends, at as usize), sought);
+        self.table.find(hash(sought), is_it).map(|&at| I::at(at as usize))
     }
 
     /// The key's number, and whether it is new.

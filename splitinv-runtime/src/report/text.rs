@@ -155,22 +155,18 @@ fn write_theta(
     most: usize,
 ) -> fmt::Result {
     let (describer, sites) = (Describer::new(solution, site, node), &solution.fixpoint.sites);
-    let (states, process) = (describer.states(), sites.spec.kind(sites.kind(site)).record.name);
+    let (states, count) = describer.first_states(most);
+    let process = sites.spec.kind(sites.kind(site)).record.name;
     let whose = match node.zip(solution.scope.quotient()) {
         Some((node, quotient)) => format!("node {}", quotient.wiring.label(node)),
         None => "an abstract node".to_owned(),
     };
-    let is_counted =
-        solution.fixpoint.closures.get(describer.theta).size != Some(states.len() as u64);
+    let is_counted = solution.fixpoint.closures.get(describer.theta).size != Some(count as u64);
     let note = if is_counted { ", with like neighbours counted" } else { "" };
-    writeln!(
-        f,
-        "\nθ of {whose} (`{process}`) has {}{note}:",
-        counted(states.len() as u64, "state")
-    )?;
-    let table = describer.table(&states[..states.len().min(most)]);
+    writeln!(f, "\nθ of {whose} (`{process}`) has {}{note}:", counted(count as u64, "state"))?;
+    let table = describer.table(&states);
     write_rows(f, &[vec![table.columns], table.rows].concat())?;
-    match (states.len().saturating_sub(most), node) {
+    match (count - states.len(), node) {
         (0, _) => Ok(()),
         (more, Some(_)) => {
             writeln!(f, "  … and {} more, which `--node` shows", grouped(more as u64))

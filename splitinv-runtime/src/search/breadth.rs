@@ -142,11 +142,6 @@ impl Search {
         &self.open
     }
 
-    /// Whether a state stands for several.
-    pub fn is_reduced(&self) -> bool {
-        self.symmetry.is_some()
-    }
-
     pub fn headway(&self) -> Headway {
         let mut sizes = self.levels.windows(2).rev().map(|level| (level[1] - level[0]) as u64);
         Headway {
@@ -175,15 +170,6 @@ impl Search {
             .flat_map(|(kind, it)| (0..it.rules.len() as u16).map(move |rule| (kind, RuleId(rule))))
             .filter(|rule| !was_enabled(rule))
             .collect()
-    }
-
-    pub fn subnetwork(&self) -> &Subnetwork {
-        &self.subnetwork
-    }
-
-    /// The states found, end to end, the nearest to an initial state first.
-    pub fn states(&self) -> &[u32] {
-        &self.states
     }
 
     fn len(&self) -> usize {
@@ -281,7 +267,10 @@ impl Search {
         let mut offsets = [0; SHARDS];
         for Worker { outbox, .. } in &mut self.workers {
             outbox.offsets = offsets;
-            offsets.iter_mut().zip(&outbox.buckets).for_each(|(at, it)| *at += it.len() / width.get());
+            offsets
+                .iter_mut()
+                .zip(&outbox.buckets)
+                .for_each(|(at, it)| *at += it.len() / width.get());
         }
         threads.each(&mut self.shards, is_large, |shard| {
             shard.were_new.clear();

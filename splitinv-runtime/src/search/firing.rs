@@ -152,7 +152,6 @@ impl Firing {
         answer[start] = ((changing.len() as u32) << FLAG_BITS)
             | (u32::from(is_live) * IS_LIVE)
             | faulting.map_or(0, |_| FAULTS);
-        answer.resize(start + 1 + changing.len().max(1) * footprint.words().len(), 0);
         answer.push(idle.len() as u32);
         answer.extend(changing.iter().chain(&*idle).copied().chain(faulting));
         Ok(())

@@ -40,6 +40,8 @@ mod stepper;
 mod store;
 mod subnetwork;
 mod symmetry;
+#[cfg(all(test, feature = "files"))]
+mod tests;
 mod trace;
 mod walk;
 mod watch;

@@ -52,7 +52,9 @@ impl Outbox {
         let words = width.get();
         // It grows with the search, so that a small search never pays for it.
         self.tried += states.len() / words;
-        if self.tried >> self.recent_bits >= 16 && 4 * self.recent.len().max(words) <= MOST_RECENT_WORDS {
+        if self.tried >> self.recent_bits >= 16
+            && 4 * self.recent.len().max(words) <= MOST_RECENT_WORDS
+        {
             (self.recent_bits, self.tried) = (self.recent_bits + 2, 0);
             self.recent = known.repeat(1 << self.recent_bits);
         }
@@ -83,7 +85,8 @@ impl Outbox {
     /// Empties the buckets into `fresh`, keeping the states that the shards found new.
     pub fn collect<const W: usize>(&mut self, width: Width<W>, shards: &[Shard]) {
         let (words, mut taken, mut end) = (width.get(), [0; SHARDS], 0);
-        let news: [&[bool]; SHARDS] = std::array::from_fn(|at| &shards[at].were_new[self.offsets[at]..]);
+        let news: [&[bool]; SHARDS] =
+            std::array::from_fn(|at| &shards[at].were_new[self.offsets[at]..]);
         self.fresh.resize(self.route.len() * words, 0);
         for shard in self.route.drain(..).map(|shard| usize::from(shard) % SHARDS) {
             let state = &self.buckets[shard][taken[shard] * words..][..words];

@@ -14,8 +14,8 @@ ids! {
 
 /// What the actions of one bundle do in one state.
 ///
-/// The words are a header; a difference for each step that changes the state, or one of zeros if
-/// none does; how many steps change nothing; each step's action; and an action that faults, if any.
+/// The words are a header; a difference for each step that changes the state;
+/// how many steps change nothing; each step's action; and an action that faults, if any.
 #[derive(Clone, Copy)]
 pub(super) struct Steps<'a> {
     words: &'a [u32],
@@ -46,7 +46,6 @@ impl<'a> Steps<'a> {
         (self.words[0] >> FLAG_BITS) as usize
     }
 
-    /// There is a first difference even if there is no step.
     #[inline(always)]
     pub fn difference(self, step: usize) -> &'a [u32] {
         &self.words[1 + step * self.width..][..self.width]
@@ -54,12 +53,12 @@ impl<'a> Steps<'a> {
 
     /// The action of each step: first of those that change the state, and then of the others.
     pub fn actions(self) -> impl ExactSizeIterator<Item = ActionId> + use<'a> {
-        let rest = &self.words[1 + self.len().max(1) * self.width..];
+        let rest = &self.words[1 + self.len() * self.width..];
         rest[1..][..self.len() + rest[0] as usize].iter().copied().map(ActionId)
     }
 
     pub fn faulting(self) -> Option<ActionId> {
-        let at = || 2 + self.len().max(1) * self.width + self.actions().len();
+        let at = || 2 + self.len() * self.width + self.actions().len();
         (self.flags() & FAULTS != 0).then(|| ActionId(self.words[at()]))
     }
 }
@@ -125,8 +124,9 @@ impl Stepper {
         for (at, bundle) in subnetwork.bundles() {
             let footprint = &bundle.actions.footprint;
             let answers = self.look_up(subnetwork, (at, bundle), states)?;
-            for (position, (state, words)) in states.iter().zip(answers.iter()).enumerate() {
-                let steps = Steps::new(words, footprint.words().len());
+            for (position, words) in answers.not_blank() {
+                let (state, steps) =
+                    (states.get(position), Steps::new(words, footprint.words().len()));
                 for (step, action) in steps.actions().enumerate() {
                     next.clear();
                     next.extend_from_slice(state);

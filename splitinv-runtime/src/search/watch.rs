@@ -206,7 +206,7 @@ impl Watcher {
                 answer.push(bad.map_or(0, |at| at as u32 + 1));
                 evaluator.pulse.beat(subnetwork.budget())
             })?;
-            if let Some((state, answer)) = answers.iter().enumerate().find(|it| it.1[0] != 0) {
+            if let Some((state, answer)) = answers.not_blank().find(|it| it.1[0] != 0) {
                 let tuple = bundle.members[answer[0] as usize - 1].nodes.clone();
                 return Ok(Some(Sighting { state, tuple }));
             }

@@ -120,30 +120,25 @@ impl Worker {
         for (at, bundle) in subnetwork.bundles() {
             let footprint = &bundle.actions.footprint;
             let answers = self.stepper.look_up(subnetwork, (at, bundle), states)?;
-            let block = states.words.chunks_exact(words).zip(&mut self.flags);
-            for ((state, flags), answer) in block.zip(answers.iter()) {
+            for (position, answer) in answers.not_blank() {
+                let state = &states.words[position * words..][..words];
                 let steps = Steps::new(answer, if W == 0 { footprint.words().len() } else { W });
-                *flags |= steps.flags();
-                if successors.len() < end + (steps.len() + 1) * words {
-                    grow(successors, end + (steps.len() + 1) * words)?;
+                self.flags[position] |= steps.flags();
+                if successors.len() < end + steps.len() * words {
+                    grow(successors, end + steps.len() * words)?;
                 }
-                let mut write = |step: usize| {
-                    let next = &mut successors[end + step * words..][..words];
+                for step in 0..steps.len() {
+                    let (next, difference) =
+                        (&mut successors[end..][..words], steps.difference(step));
                     if W == 0 {
                         next.copy_from_slice(state);
-                        footprint.apply(steps.difference(step), next);
+                        footprint.apply(difference, next);
                     } else {
-                        let difference = steps.difference(step);
-                        (0..W).for_each(|word| next[word] = state[word] ^ difference[word]);
+                        let sum: [u32; W] = std::array::from_fn(|at| state[at] ^ difference[at]);
+                        next.copy_from_slice(&sum);
                     }
-                };
-                // The processor cannot guess whether there is a step. Writing a narrow state that
-                // may be overwritten costs less than a wrong guess.
-                if W != 0 {
-                    write(0);
+                    end += words;
                 }
-                (usize::from(W != 0)..steps.len()).for_each(write);
-                end += steps.len() * words;
             }
         }
         Ok(end)

@@ -16,6 +16,7 @@ mod pattern;
 mod project;
 mod projection;
 mod realise;
+mod sieve;
 mod tally;
 
 pub(crate) use ground::{Ground, Spot};
@@ -77,7 +78,7 @@ impl<'a> Excluder<'a> {
         if property.is_global() {
             return self.suspect_in_whole(property, meter);
         }
-        let mut projections = Projections::new(self, property);
+        let mut projections = Projections::new(self, property, meter)?;
         if property.subjects.is_empty() {
             for (theta, site) in self.ground.thetas_of_first_node(self.fixpoint) {
                 if projections.alone(theta, meter)? {

@@ -161,6 +161,6 @@ impl<'a> Projector<'a> {
 }
 
 /// The codes, with 0 for each that is not kept.
-fn masked<'a>(codes: &'a [Code], kept: &'a [bool]) -> impl Iterator<Item = Code> + 'a {
+pub(super) fn masked<'a>(codes: &'a [Code], kept: &'a [bool]) -> impl Iterator<Item = Code> + 'a {
     codes.iter().zip(kept).map(|(&code, &kept)| if kept { code } else { 0 })
 }

@@ -7,6 +7,7 @@ use splitinv_ir::Property;
 
 use super::join::Join;
 use super::project::Projector;
+use super::sieve::Sieve;
 use super::{Excluder, Pattern};
 use crate::budget::Halt;
 use crate::budget::intern::{Entry, Id, Interner, ids};
@@ -103,6 +104,7 @@ pub(super) struct Projections<'a> {
     excluder: &'a Excluder<'a>,
     property: &'static Property,
     reads: Reads,
+    sieve: Option<Sieve>,
     known: HashMap<(usize, [BoundaryId; 4], Casting), ProjectionId>,
     /// Projections with the same states are one, so that like nodes are tried once.
     contents: Interner<ProjectionId>,
@@ -110,19 +112,24 @@ pub(super) struct Projections<'a> {
 }
 
 impl<'a> Projections<'a> {
-    pub fn new(excluder: &'a Excluder<'a>, property: &'static Property) -> Self {
+    pub fn new(
+        excluder: &'a Excluder<'a>,
+        property: &'static Property,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
         let mut reads = Reads::of(excluder.fixpoint.sites.spec, property);
         if reads.subjects.is_empty() {
             reads.subjects.push(SubjectReads { own: Vec::new(), ports: Vec::new() });
         }
-        Self {
+        Ok(Self {
+            sieve: Sieve::new(excluder, property, &reads, meter)?,
             excluder,
             property,
             reads,
             known: HashMap::new(),
             contents: Interner::default(),
             projections: Vec::new(),
-        }
+        })
     }
 
     /// Whether this θ shows the bad case of a property that has no node.
@@ -198,11 +205,11 @@ impl<'a> Projections<'a> {
     fn number(&mut self, states: Interner<Entry>, meter: &mut Meter) -> Result<ProjectionId, Halt> {
         let mut order: Vec<_> = (0..states.len()).map(Entry::at).collect();
         order.sort_unstable_by_key(|&state| states.get(state));
-        let content: Vec<_> = order
-            .iter()
-            .map(|&state| states.get(state))
-            .flat_map(|state| [&[state.len() as u32][..], state].concat())
-            .collect();
+        let mut content = Vec::new();
+        for state in order.iter().map(|&state| states.get(state)) {
+            content.push(state.len() as u32);
+            content.extend_from_slice(state);
+        }
         let (projection, new) = self.contents.intern(&content);
         meter
             .claim(160 + if new { states.bytes() as u64 + 8 * content.len() as u64 } else { 0 })?;
@@ -245,7 +252,11 @@ impl<'a> Projections<'a> {
                 continue;
             }
             pins.retain(|pin| layout.interface(pin.0).has_value());
-            for state in shape.one_of_each(closures.states(theta), &projector.kept) {
+            let wanted = |own: &[u32]| {
+                self.sieve.as_ref().is_none_or(|sieve| sieve.passes(subject, &self.reads, own))
+            };
+            meter.step(closures.states(theta).len() / 8)?;
+            for state in shape.one_of_each(closures.states(theta), &projector.kept, &wanted) {
                 local.decode(layout, geometry, shape.words(state));
                 if sharing.is_none_or(|link| {
                     local.links(layout, geometry).any(|(placed, ..)| placed.link == link)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::effect_set::{EffectSet, EffectSetBuilder};
 use super::plan::{Arrangement, Plan};
-use super::shape::{SentEffectId, Shape};
+use super::shape::{SentEffect, Shape};
 use super::space::{ShapeId, Space, Span};
 use super::states::StateId;
 use crate::budget::Halt;
@@ -73,7 +73,7 @@ struct Scratch {
     heard: Vec<GuaranteeId>,
     key: Vec<u32>,
     effects: EffectSetBuilder,
-    sent_effects: Vec<SentEffectId>,
+    sent_effects: Vec<SentEffect>,
     blocks: Vec<u32>,
 }
 
@@ -82,12 +82,13 @@ impl Closures {
         let plans = Plan::for_each_base(sites, &mut space, has_strangers)?;
         // Room for the first solve of dense shapes. Pages that it does not touch cost nothing.
         let (keys, words) = (1 << 9, 1 << 15);
-        let sent_effects = space.shapes.iter().map(Shape::sent_effect_count).max().unwrap_or(0);
+        let dense = space.shapes.iter().filter_map(|shape| shape.dense.as_ref());
+        let most_sent = dense.map(|dense| dense.most_sent()).max().unwrap_or(0);
         let scratch = Scratch {
             heard: Vec::with_capacity(keys),
             key: Vec::with_capacity(keys),
             effects: EffectSetBuilder::with_capacity(space.tools.effects.len()),
-            sent_effects: Vec::with_capacity(16 * sent_effects),
+            sent_effects: Vec::with_capacity(most_sent),
             ..Scratch::default()
         };
         Ok(Self {
@@ -169,7 +170,10 @@ impl Closures {
     }
 
     /// Numbers a set of effects.
-    pub(super) fn guarantee(&mut self, effects: &mut EffectSetBuilder) -> Result<GuaranteeId, Halt> {
+    pub(super) fn guarantee(
+        &mut self,
+        effects: &mut EffectSetBuilder,
+    ) -> Result<GuaranteeId, Halt> {
         let effects = effects.words();
         self.space.meter().step(1 + effects.len() / 8)?;
         let (id, new) = self.guarantees.intern(effects);
@@ -259,10 +263,11 @@ impl Closures {
         &mut self,
         shape: ShapeId,
         key: &[u32],
-        (sent, effects, blocks): (&mut Vec<SentEffectId>, &mut EffectSetBuilder, &mut Vec<u32>),
+        (sent, effects, blocks): (&mut Vec<SentEffect>, &mut EffectSetBuilder, &mut Vec<u32>),
     ) -> Result<ClosureId, Halt> {
         let (closure, initial) = (ClosureId::at(self.closures.len()), Entry(key[0]));
-        let heard = |bundle: usize| EffectSet::new(self.guarantees.get(GuaranteeId(key[1 + bundle])));
+        let heard =
+            |bundle: usize| EffectSet::new(self.guarantees.get(GuaranteeId(key[1 + bundle])));
         sent.clear();
         let (span, earlier) = self.space.close((closure, shape, initial), &heard, sent)?;
         let earlier = earlier.map(|earlier| self.get(earlier).clone());
@@ -272,16 +277,15 @@ impl Closures {
         self.claim(bytes)?;
 
         let guarantees = self.guaranteed.len();
-        sent.sort_unstable_by_key(|&it| self.space.shapes[shape.index()].sent_effect(it));
+        sent.sort_unstable();
         let mut sent = sent.iter().peekable();
         for bundle in 0..key.len() - 1 {
-            let addressed = |it: &SentEffectId| self.space.shapes[shape.index()].sent_effect(*it);
             effects.clear();
             if let Some(earlier) = &earlier {
                 effects.extend(self.effects(self.guaranteed[earlier.guarantees + bundle]));
             }
-            while let Some(effect) = sent.next_if(|it| addressed(it).0 == bundle) {
-                effects.insert(addressed(effect).1);
+            while let Some(sent) = sent.next_if(|it| it.bundle as usize == bundle) {
+                effects.insert(sent.effect);
             }
             let guarantee = self.guarantee(effects)?;
             self.guaranteed.push(guarantee);

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::effect_set::{EffectSet, ones};
-use super::shape::{SentEffectId, Shape, Tools};
+use super::shape::{SentEffect, Shape, Tools};
 use super::states::StateId;
 use crate::budget::Halt;
 use crate::budget::intern::Id;
@@ -51,7 +51,7 @@ pub(super) struct Dense {
     /// How many effects `interference` covers.
     effects_known: usize,
     /// Each sent effect, with a word of the states that do it.
-    sent_effects: Vec<((SentEffectId, usize), u64)>,
+    sent_effects: Vec<((SentEffect, usize), u64)>,
     /// The moves of the closure under way.
     active: Vec<(Shift, u64)>,
 }
@@ -115,13 +115,18 @@ impl Shape {
 }
 
 impl Dense {
+    /// The most sent effects that a closure can list.
+    pub fn most_sent(&self) -> usize {
+        self.sent_effects.len()
+    }
+
     /// Appends the closure of `initial` to `states`, and its sent effects to `sent_effects`. Returns the work done.
     pub fn close<'a>(
         &mut self,
         initial: &[StateId],
         heard: impl Iterator<Item = EffectSet<'a>>,
         states: &mut Vec<StateId>,
-        sent_effects: &mut Vec<SentEffectId>,
+        sent_effects: &mut Vec<SentEffect>,
     ) -> usize {
         self.active.clone_from(&self.steps);
         for (bundle, effects) in heard.enumerate() {

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::closures::ClosureId;
 use super::effect_set::{EffectSet, members, ones};
-use super::shape::{SentEffectId, Shape, Tools};
+use super::shape::{SentEffect, Shape, Tools};
 use super::states::{Place, RowId, StateId};
 use crate::budget::intern::{Entry, Id};
 use crate::budget::{Halt, Limit};
@@ -113,7 +113,7 @@ impl Growth {
         (shape, layout, tools): (&mut Shape, &Layout, &mut Tools),
         initial: &[StateId],
         heard: Heard<'_, '_>,
-        sent: &mut Vec<SentEffectId>,
+        sent: &mut Vec<SentEffect>,
     ) -> Result<(), Halt> {
         if self.latest.take().is_none() {
             initial.iter().for_each(|&state| self.reach_state(shape.states.place(state)));
@@ -139,7 +139,8 @@ impl Growth {
     #[inline]
     fn claim(&mut self, tools: &mut Tools) -> Result<(), Halt> {
         let marks = [&self.reached, &self.followed, &self.heard, &self.sent, &self.blocks];
-        let bytes = marks.into_iter().map(Marks::bytes).sum::<usize>() + 4 * self.waiting.capacity();
+        let bytes =
+            marks.into_iter().map(Marks::bytes).sum::<usize>() + 4 * self.waiting.capacity();
         if bytes > self.claimed {
             tools.meter.claim((bytes - self.claimed) as u64)?;
             self.claimed = bytes;
@@ -205,8 +206,9 @@ impl Growth {
         &mut self,
         (shape, layout, tools): (&mut Shape, &Layout, &mut Tools),
         row: RowId,
-        sent: &mut Vec<SentEffectId>,
+        sent: &mut Vec<SentEffect>,
     ) -> Result<(), Halt> {
+        let bundles = shape.geometry.bundles.len();
         while let new @ 1.. = self.reached.get(row.index()) & !self.followed.get(row.index()) {
             for bit in ones(new) {
                 tools.meter.step(1)?;
@@ -215,7 +217,8 @@ impl Growth {
                 shape.expand(layout, tools, state)?;
                 let steps = shape.steps(state);
                 steps.successors().for_each(|next| self.reach_state(shape.states.place(next)));
-                sent.extend(steps.sent_effects().filter(|it| self.sent.insert(it.index())));
+                let bit = |it: &SentEffect| it.effect.index() * bundles + it.bundle as usize;
+                sent.extend(steps.sent_effects().filter(|it| self.sent.insert(bit(it))));
                 if let Some((blocks, block)) = shape.blocks.as_ref().zip(shape.alpha(state))
                     && self.blocks.insert(block.index())
                 {

@@ -70,14 +70,22 @@ impl Shape {
         let Tools { effects, meter, local, key, .. } = tools;
         let (geometry, hearing) = (&self.geometry, &mut self.hearing);
         let first = hearing.listeners.len() as u32;
-        for (at, (bundle, piece)) in (0..).map_while(|at| audience(geometry, local, at)).enumerate() {
+        for (at, (bundle, piece)) in (0..).map_while(|at| audience(geometry, local, at)).enumerate()
+        {
             meter.step(2)?;
             meter.claim(LISTENER_BYTES)?;
             geometry.trigger(layout, local, (bundle, piece), key);
             let trigger = effects.trigger(key, meter)?;
             let earlier = hearing.latest_of_trigger.insert(trigger, hearing.listeners.len() as u32);
             let (audience, bundle) = (at as u32, bundle as u32);
-            hearing.listeners.push(Listener { row, audience, bundle, trigger, earlier, targets: 0..0 });
+            hearing.listeners.push(Listener {
+                row,
+                audience,
+                bundle,
+                trigger,
+                earlier,
+                targets: 0..0,
+            });
         }
         if hearing.of_row.len() <= row.index() {
             hearing.of_row.resize(row.index() + 1, None);
@@ -94,7 +102,8 @@ impl Shape {
         listener: u32,
         at: usize,
     ) -> Result<impl Iterator<Item = RowId> + use<>, Halt> {
-        let known = &self.hearing.targets[self.hearing.listeners[listener as usize].targets.clone()];
+        let known =
+            &self.hearing.targets[self.hearing.listeners[listener as usize].targets.clone()];
         let targets = match known.get(at) {
             Some(&targets) if targets != NOT_WORKED_OUT => targets,
             _ => self.work_out_targets(layout, tools, listener, at)?,
@@ -110,7 +119,8 @@ impl Shape {
         at: usize,
     ) -> Result<Targets, Halt> {
         let Hearing { listeners, targets, .. } = &mut self.hearing;
-        let Listener { row, audience, trigger, targets: known, .. } = &mut listeners[listener as usize];
+        let Listener { row, audience, trigger, targets: known, .. } =
+            &mut listeners[listener as usize];
         let effects = tools.effects.triggered(*trigger);
         if known.len() <= at {
             let (start, room) = (targets.len(), effects.len().max(2 * known.len()));
@@ -119,7 +129,8 @@ impl Shape {
             targets.resize(start + room, NOT_WORKED_OUT);
             *known = start..start + room;
         }
-        let (row, audience, effect, entry) = (*row, *audience as usize, effects[at], known.start + at);
+        let (row, audience, effect, entry) =
+            (*row, *audience as usize, effects[at], known.start + at);
         let (mut found, mut count) = ([NO_ROW; 2], 0);
         self.decode(layout, tools, self.states.first(row));
         let states = &mut self.states;
@@ -186,8 +197,17 @@ impl Tools {
         let mut apply = |local: &mut Local, single: Option<usize>| {
             meter.step(2 + local.pieces.len())?;
             after.clone_from(&local.cells);
-            effects.apply(layout, geometry, effect, bundle, single.map(|it| &local.pieces[it]), after);
-            encoder.encode(layout, geometry, local, after).map_or(Ok(()), |words| visit(words, meter))
+            effects.apply(
+                layout,
+                geometry,
+                effect,
+                bundle,
+                single.map(|it| &local.pieces[it]),
+                after,
+            );
+            encoder
+                .encode(layout, geometry, local, after)
+                .map_or(Ok(()), |words| visit(words, meter))
         };
         match piece {
             Some(piece) => local.single_out(piece, &mut |local, single| apply(local, Some(single))),

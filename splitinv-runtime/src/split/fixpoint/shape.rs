@@ -6,21 +6,22 @@ use super::blocks::Blocks;
 use super::dense::Dense;
 use super::hearing::Hearing;
 use super::states::{StateId, States};
-use crate::budget::intern::{Id, Interner, ids};
-use crate::budget::meter::Meter;
 use crate::budget::Halt;
+use crate::budget::intern::Id;
+use crate::budget::meter::Meter;
 use crate::split::local::{EffectId, Effects, Encoder, Geometry, Layout, Local, Stepper};
 
-ids! {
-    /// An effect on the neighbours of one bundle.
-    SentEffectId;
+/// An effect on the neighbours of one bundle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct SentEffect {
+    pub bundle: u32,
+    pub effect: EffectId,
 }
 
 pub(crate) struct Shape {
     pub geometry: Geometry,
     pub(super) states: States,
     pub(super) hearing: Hearing,
-    sent_effects: Interner<SentEffectId>,
     /// Where each state's steps lie in `records`, once it has been expanded.
     record_at: Vec<Option<std::num::NonZeroUsize>>,
     /// For each state: three lengths, then its successors, its sent effects and its rules.
@@ -43,8 +44,9 @@ impl<'a> Steps<'a> {
         self.successors.iter().map(|&id| StateId(id))
     }
 
-    pub(super) fn sent_effects(self) -> impl Iterator<Item = SentEffectId> + 'a {
-        self.sent_effects.iter().map(|&id| SentEffectId(id))
+    pub(super) fn sent_effects(self) -> impl Iterator<Item = SentEffect> + 'a {
+        let pairs = self.sent_effects.as_chunks().0.iter();
+        pairs.map(|&[bundle, effect]| SentEffect { bundle, effect: EffectId(effect) })
     }
 
     /// The rules that fire or fault.
@@ -64,8 +66,10 @@ pub(super) struct Tools {
     pub encoder: Encoder,
     pub local: Local,
     stepper: Stepper,
-    /// The successors, the sent effects and the rules of the state being expanded.
-    lists: [Vec<u32>; 3],
+    /// Those of the state being expanded.
+    successors: Vec<u32>,
+    sent: Vec<SentEffect>,
+    rules: Vec<u32>,
     pub key: Vec<u32>,
     /// What each census counts in `local`.
     pub counts: Vec<u32>,
@@ -80,7 +84,9 @@ impl Tools {
             encoder: Encoder::default(),
             local: Local::default(),
             stepper: Stepper::new(layout),
-            lists: Default::default(),
+            successors: Vec::new(),
+            sent: Vec::new(),
+            rules: Vec::new(),
             key: Vec::new(),
             counts: Vec::new(),
             after: Vec::new(),
@@ -94,7 +100,6 @@ impl Shape {
             states: States::new(layout, &geometry),
             hearing: Hearing::default(),
             geometry,
-            sent_effects: Interner::default(),
             record_at: Vec::new(),
             records: vec![0],
             dense: None,
@@ -110,24 +115,20 @@ impl Shape {
         self.states.words(state)
     }
 
-    /// Drops most of the states that differ from an earlier one only in own cells that are not
-    /// `kept`, and that no other node can see or count.
-    pub fn one_of_each<'a>(
-        &'a self,
-        states: &'a [StateId],
+    /// Each value of the node's own cells that has been met.
+    pub fn own_values(&self) -> impl ExactSizeIterator<Item = &[Code]> {
+        self.states.own_values()
+    }
+
+    /// The states whose own cells are `wanted`, less most of those that differ from an earlier one
+    /// only in own cells that are not `kept`, and that no other node can see or count.
+    pub fn one_of_each(
+        &self,
+        states: &[StateId],
         kept: &[bool],
-    ) -> impl Iterator<Item = StateId> + use<'a> {
-        self.states.one_of_each(states, kept.to_vec())
-    }
-
-    pub(super) fn sent_effect_count(&self) -> usize {
-        self.sent_effects.len()
-    }
-
-    #[inline]
-    pub(super) fn sent_effect(&self, sent_effect: SentEffectId) -> (usize, EffectId) {
-        let key = self.sent_effects.get(sent_effect);
-        (key[0] as usize, EffectId(key[1]))
+        wanted: &dyn Fn(&[Code]) -> bool,
+    ) -> Vec<StateId> {
+        self.states.one_of_each(states, kept, wanted)
     }
 
     /// The steps from a state that has been expanded, as each state of a closure has.
@@ -157,11 +158,10 @@ impl Shape {
         state: StateId,
         visit: &mut dyn FnMut(RuleId, Option<StateId>),
     ) -> Result<(), Halt> {
-        let Tools { effects, meter, encoder, local, stepper, lists: [_, sent_effects, _], .. } =
-            tools;
+        let Tools { effects, meter, encoder, local, stepper, sent, .. } = tools;
         let geometry = &self.geometry;
         local.decode(layout, geometry, self.states.words(state));
-        sent_effects.clear();
+        sent.clear();
         let row = self.states.place(state).row;
         stepper.steps(layout, geometry, local, meter, &mut |step, meter| {
             let Some(after) = step.after else {
@@ -175,7 +175,7 @@ impl Shape {
             let place = self.states.find(words, Some(row), meter)?;
             visit(step.rule, Some(self.states.at(place, meter)?));
             effects.of_step(layout, geometry, step.before, after, meter, &mut |bundle, effect| {
-                sent_effects.push(self.sent_effects.intern(&[bundle as u32, effect.0]).0.0);
+                sent.push(SentEffect { bundle: bundle as u32, effect });
             })
         })
     }
@@ -196,28 +196,34 @@ impl Shape {
 
     fn record(&mut self, layout: &Layout, tools: &mut Tools, state: StateId) -> Result<(), Halt> {
         let (mut successors, mut rules) =
-            (std::mem::take(&mut tools.lists[0]), std::mem::take(&mut tools.lists[2]));
+            (std::mem::take(&mut tools.successors), std::mem::take(&mut tools.rules));
         successors.clear();
         rules.clear();
-        let known_sent_effects = self.sent_effects.len();
         self.each_step(layout, tools, state, &mut |rule, successor| {
             let rule = 2 * u32::from(rule.0) + u32::from(successor.is_none());
             rules.extend((rules.last() != Some(&rule)).then_some(rule));
             successors.extend(successor.filter(|&next| next != state).map(|next| next.0));
         })?;
-        (tools.lists[0], tools.lists[2]) = (successors, rules);
-        for list in tools.lists.iter_mut().filter(|list| list.len() > 1) {
-            list.sort_unstable();
-            list.dedup();
-        }
-        let words = 3 + tools.lists.iter().map(Vec::len).sum::<usize>();
-        tools
-            .meter
-            .claim(6 * words as u64 + 48 * (self.sent_effects.len() - known_sent_effects) as u64)?;
+        sort_set(&mut successors);
+        sort_set(&mut rules);
+        sort_set(&mut tools.sent);
+        let lengths = [successors.len(), 2 * tools.sent.len(), rules.len()];
+        tools.meter.claim(6 * (3 + lengths.iter().sum::<usize>()) as u64)?;
         self.record_at.resize(self.states.len(), None);
         self.record_at[state.index()] = std::num::NonZeroUsize::new(self.records.len());
-        self.records.extend(tools.lists.iter().map(|list| list.len() as u32));
-        tools.lists.iter().flatten().for_each(|&word| self.records.push(word));
+        self.records.extend(lengths.map(|length| length as u32));
+        successors.iter().for_each(|&next| self.records.push(next));
+        tools.sent.iter().for_each(|sent| self.records.extend([sent.bundle, sent.effect.0]));
+        rules.iter().for_each(|&rule| self.records.push(rule));
+        (tools.successors, tools.rules) = (successors, rules);
         Ok(())
+    }
+}
+
+#[inline]
+fn sort_set<T: Ord>(list: &mut Vec<T>) {
+    if !list.is_sorted_by(|a, b| a < b) {
+        list.sort_unstable();
+        list.dedup();
     }
 }

@@ -6,11 +6,11 @@ use super::blocks::AbstractStates;
 use super::closures::ClosureId;
 use super::dense::MOST_STATES;
 use super::growth::{Growth, Heard};
-use super::shape::{SentEffectId, Shape, Tools};
+use super::shape::{SentEffect, Shape, Tools};
 use super::states::StateId;
+use crate::budget::Halt;
 use crate::budget::intern::{Entry, Id, Interner, ids};
 use crate::budget::meter::Meter;
-use crate::budget::Halt;
 use crate::network::CohortId;
 use crate::split::local::{Bundle, Layout, Rows};
 use crate::split::sites::{Base, BoundaryId, Count, Sites};
@@ -137,7 +137,8 @@ impl Space {
             return Ok(id);
         }
         self.tools.meter.claim(1000 + 64 * self.key.len() as u64)?;
-        let mut shape = Shape::new(&self.layout, self.layout.geometry(sites, base, bundles.to_vec()));
+        let mut shape =
+            Shape::new(&self.layout, self.layout.geometry(sites, base, bundles.to_vec()));
         if dense {
             shape.make_dense(&self.layout, &mut self.tools)?;
         } else if let Some(observations) =
@@ -232,14 +233,19 @@ impl Space {
         &mut self,
         (closure, shape, initial): (ClosureId, ShapeId, Entry),
         heard: Heard<'_, '_>,
-        sent_effects: &mut Vec<SentEffectId>,
+        sent_effects: &mut Vec<SentEffect>,
     ) -> Result<(Span, Option<ClosureId>), Halt> {
         let bundles = self.shapes[shape.index()].geometry.bundles.len();
         self.shapes[shape.index()].learn_effects(&self.layout, &mut self.tools)?;
         if let Some(dense) = &mut self.shapes[shape.index()].dense {
             let (initial, states) = (&self.initial[initial.index()], &mut self.dense_states);
             let first = states.len();
-            self.tools.meter.step(dense.close(initial, (0..bundles).map(heard), states, sent_effects))?;
+            self.tools.meter.step(dense.close(
+                initial,
+                (0..bundles).map(heard),
+                states,
+                sent_effects,
+            ))?;
             return Ok((Span { growth: None, states: first..states.len() }, None));
         }
         let at = self.growth_for(initial, heard, bundles);

@@ -15,10 +15,10 @@
 
 use std::ops::Range;
 
-use hashbrown::{HashMap, HashTable};
+use hashbrown::HashTable;
 use splitinv_ir::{CellId, Code, Owner, Spec, Stmt};
 
-use crate::budget::intern::{Entry, Id, Interner, hash, ids};
+use crate::budget::intern::{Entry, Id, Interner, hash, ids, same};
 use crate::budget::meter::Meter;
 use crate::budget::{Halt, Limit};
 use crate::split::local::{Exposure, Geometry, Holder, Layout, Predicate};
@@ -176,8 +176,8 @@ impl States {
             let Row { page: its_page, first, .. } = self.rows[row.index()];
             let known = self.words(first);
             its_page == page
-                && known[..self.own.start].iter().eq(before)
-                && known[self.own.end..].iter().eq(after)
+                && same(&known[..self.own.start], before)
+                && same(&known[self.own.end..], after)
         };
         if let Some(row) = likely.filter(is_home) {
             return Ok(Place { row, bit });
@@ -241,31 +241,42 @@ impl States {
         Ok(StateId::at(self.len() - 1))
     }
 
+    pub fn own_values(&self) -> impl ExactSizeIterator<Item = &[Code]> {
+        self.pages.values.iter()
+    }
+
     /// See [`Shape::one_of_each`](super::Shape::one_of_each).
-    pub fn one_of_each<'a>(
-        &'a self,
-        states: &'a [StateId],
-        kept: Vec<bool>,
-    ) -> impl Iterator<Item = StateId> + 'a {
-        // For each own value, the bits on its page that are like it; for each row, those covered.
-        let (mut alike, mut covered) = (HashMap::new(), HashMap::<RowId, u64>::new());
-        states.iter().copied().filter(move |&state| {
+    pub fn one_of_each(
+        &self,
+        states: &[StateId],
+        kept: &[bool],
+        wanted: &dyn Fn(&[Code]) -> bool,
+    ) -> Vec<StateId> {
+        let Pages { pages, values, .. } = &self.pages;
+        // The tables below pay only where the states are many for their rows and own values.
+        if states.len() < self.rows.len() + 16 * values.len() {
+            let is_wanted = |state: &StateId| wanted(&self.words(*state)[self.own.clone()]);
+            return states.iter().copied().filter(is_wanted).collect();
+        }
+        // For each own value, the bits on its page that it stands for.
+        let stands_for = |page: &[OwnId], own: OwnId| {
+            let cells = |own| values.get(own).iter().zip(kept).filter(|it| *it.1);
+            let is_like = |other: &OwnId| u64::from(cells(*other).eq(cells(own)));
+            let bits = || page.iter().rev().fold(0, |bits, other| bits << 1 | is_like(other));
+            if wanted(values.get(own)) { bits() } else { 0 }
+        };
+        let alike: Vec<Vec<u64>> = pages
+            .iter()
+            .map(|page| page.iter().map(|&own| stands_for(page, own)).collect())
+            .collect();
+        let mut covered = vec![0; self.rows.len()];
+        let is_new = |&state: &StateId| {
             let Place { row, bit } = self.place(state);
-            let Row { page, known, .. } = self.rows[row.index()];
-            if known.count_ones() < 4 {
-                return true;
-            }
-            let covered = covered.entry(row).or_default();
-            let is_new = *covered >> bit & 1 == 0;
-            if is_new {
-                *covered |= *alike.entry((page, bit)).or_insert_with(|| {
-                    let (page, values) = (&self.pages.pages[page.index()], &self.pages.values);
-                    let cells = |own| values.get(own).iter().zip(&kept).filter(|it| *it.1);
-                    let is_like = |own: &OwnId| cells(*own).eq(cells(page[usize::from(bit)]));
-                    page.iter().rev().fold(0, |bits: u64, own| bits << 1 | u64::from(is_like(own)))
-                });
-            }
-            is_new
-        })
+            let bits = alike[self.rows[row.index()].page.index()][usize::from(bit)];
+            let before = covered[row.index()];
+            covered[row.index()] |= bits;
+            bits & !before != 0
+        };
+        states.iter().copied().filter(is_new).collect()
     }
 }

@@ -231,7 +231,9 @@ impl Stepper {
         let mut visit = |rule, arguments: &[Argument], outcome, frame: &Frame| {
             let after = (outcome == Outcome::Fired).then(|| &frame.cells[..local.cells.len()]);
             result = match outcome {
-                Outcome::Disabled => attempt.meter.step(Runner::TRIES_PER_VISIT as usize * cost / 2),
+                Outcome::Disabled => {
+                    attempt.meter.step(Runner::TRIES_PER_VISIT as usize * cost / 2)
+                }
                 _ => self.auxiliary.visit(attempt, Step { rule, arguments, before: local, after }),
             };
             if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -261,7 +263,8 @@ impl Stepper {
             let outcome: Outcome =
                 self.interpreter.fire(kind, declared, arguments, &mut self.frame).into();
             if outcome != Outcome::Disabled {
-                let after = (outcome == Outcome::Fired).then(|| &self.frame.cells[..local.cells.len()]);
+                let after =
+                    (outcome == Outcome::Fired).then(|| &self.frame.cells[..local.cells.len()]);
                 self.auxiliary.visit(attempt, Step { rule, arguments, before: local, after })?;
                 self.frame.restore();
             }
@@ -275,11 +278,7 @@ impl Stepper {
 
 impl AuxiliaryUpdate {
     /// Visits a step that has left these cells, with each value that the auxiliary cells can take.
-    fn visit(
-        &mut self,
-        attempt: &mut Attempt<'_, '_>,
-        step: Step<'_>,
-    ) -> Result<(), Halt> {
+    fn visit(&mut self, attempt: &mut Attempt<'_, '_>, step: Step<'_>) -> Result<(), Halt> {
         let (layout, geometry, local) = (attempt.layout, attempt.geometry, step.before);
         let has_cells = layout.auxiliary.last_writer || !layout.auxiliary.censuses.is_empty();
         let Some(cells) = step.after.filter(|_| has_cells) else {

@@ -47,16 +47,27 @@ impl<'a> Describer<'a> {
 
     /// The states of θ in a fixed order. Under the user's abstraction, one for each abstract state.
     pub fn states(&self) -> Vec<StateId> {
-        let (shape, mut states) = (
-            self.solution.shape(self.theta),
-            self.solution.fixpoint.closures.states(self.theta).to_vec(),
-        );
-        states.dedup_by(|a, b| shape.alpha(*a).is_some() && shape.alpha(*a) == shape.alpha(*b));
-        let own = self.geometry.own.clone();
-        states.sort_unstable_by_key(|&state| {
+        self.first_states(usize::MAX).0
+    }
+
+    /// At most so many of [`Self::states`], and how many there are in all.
+    pub fn first_states(&self, most: usize) -> (Vec<StateId>, usize) {
+        let shape = self.solution.shape(self.theta);
+        let mut states = self.solution.fixpoint.closures.states(self.theta).to_vec();
+        if states.first().is_some_and(|&state| shape.alpha(state).is_some()) {
+            states.sort_unstable_by_key(|&state| (shape.alpha(state), state));
+            states.dedup_by_key(|state| shape.alpha(*state));
+        }
+        let (own, count) = (&self.geometry.own, states.len());
+        let key = |&state: &StateId| {
             (&shape.words(state)[own.clone()], shape.alpha(state), shape.words(state))
-        });
-        states
+        };
+        if most < count {
+            states.select_nth_unstable_by_key(most, key);
+            states.truncate(most);
+        }
+        states.sort_unstable_by_key(key);
+        (states, count)
     }
 
     pub fn table(&self, states: &[StateId]) -> Table {
