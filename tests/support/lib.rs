@@ -49,4 +49,6 @@ mod manual {
     struct Library;
     #[doc = include_str!("../../docs/running.md")]
     struct Running;
+    #[doc = include_str!("../../docs/liveness.md")]
+    struct Liveness;
 }

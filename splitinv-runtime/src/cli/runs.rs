@@ -21,6 +21,8 @@ use crate::simulate::Runs;
 
 /// Parsed JSON takes about this many times the memory of its text.
 const PARSED_SIZE: u64 = 8;
+/// About how many bytes it takes to write one step as JSON.
+const JSON_STEP_SIZE: u64 = 2500;
 
 #[derive(Args)]
 pub(super) struct SimulateOptions {
@@ -92,6 +94,11 @@ pub(super) fn simulate(
     let found = Simulation::<()>::new(entry.name, wiring, runs, context);
 
     session.end(found.warnings());
+    let steps = found.trace().steps().len() as u64;
+    let lease = session.context.budget.lease(if options.json { steps * JSON_STEP_SIZE } else { 0 });
+    lease.as_ref().map_err(|halt| {
+        Failure(Exit::Unknown, format!("the run cannot be written as JSON, as {halt}"))
+    })?;
     let text = fmt::from_fn(|f| found.write(f));
     let export = |format| found.export(format);
     what.showing.show(&session, destination, &text, &|| found.json(), &export)?;

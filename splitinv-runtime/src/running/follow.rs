@@ -12,9 +12,9 @@ use splitinv_ir::Code;
 
 use super::stepper::{enabled, try_event};
 use super::{Event, InitialStates, StepError, metered, some_of};
-use crate::budget::Halt;
 use crate::budget::meter::Meter;
-use crate::global::{FrameMap, Location, Move, World};
+use crate::budget::{Bug, Halt};
+use crate::global::{FrameMap, Location, Move, RunStep, World};
 use crate::network::Network;
 use crate::report::{GlobalState, grouped};
 
@@ -69,6 +69,14 @@ impl<'a, P> Follower<'a, P> {
         P: 'e,
     {
         log.into_iter().try_for_each(|event| {
+            // Where the state is known, a step need not copy it.
+            if let (Some([state]), None) = (self.possible.as_deref_mut(), &self.is_unlogged)
+                && let Ok(step) = try_event(&state.world, event)
+            {
+                state.world.redo(&step);
+                self.steps += 1;
+                return Ok(());
+            }
             let before = self.before(self.steps + 1)?;
             let (mut after, mut refusal) = (States::default(), None::<StepError>);
             for state in &before {
@@ -191,7 +199,7 @@ fn successors(
         let step = world.try_move(&made, &FrameMap::for_rules(&world.wiring, made.node));
         meter.claim(bytes(world))?;
         let mut next = world.clone();
-        next.redo(&step.ok_or(crate::budget::Bug::RunDoesNotReplay)?);
+        next.redo(&step.ok_or(Bug::RunDoesNotReplay)?);
         worlds.push(next);
     }
     Ok(worlds)
@@ -211,7 +219,7 @@ struct States {
 
 impl States {
     /// Adds the state that `step`, if any, leads to.
-    fn insert(&mut self, mut world: World, step: Option<&crate::global::RunStep>) {
+    fn insert(&mut self, mut world: World, step: Option<&RunStep>) {
         step.into_iter().for_each(|step| world.redo(step));
         let values = world.locations().map(|at| (at, world.get(at).into_owned()));
         let key =

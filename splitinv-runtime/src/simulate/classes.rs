@@ -82,7 +82,7 @@ pub(super) fn alike(world: &World) -> Box<dyn Iterator<Item = Range<u32>>> {
         wiring.graph().and_then(|graph| graph.regular()),
         Some(Regular::Ring(_) | Regular::Line(_) | Regular::Star(_) | Regular::Pool(_))
     );
-    if !is_uniform || wiring.starts.links_differ() {
+    if !is_uniform || wiring.starts.links_need_numbers() {
         return Box::new((0..count).map(|node| node..node + 1));
     }
     let mut special: Vec<_> = wiring.starts.run_starts().map(|run| run.0.0).collect();

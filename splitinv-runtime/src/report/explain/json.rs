@@ -48,13 +48,16 @@ impl Explanation<'_> {
         let change = |variable: &str, from: &str, to: &str| json!({ "variable": variable, "from": from, "to": to });
         let (path, arguments) = (self.path, self.path.arguments(step).into_iter());
         let (changes, differences) = (path.changes(step), path.differences(step));
+        let is_finer =
+            !differences.iter().map(|it| it.variable()).eq(changes.iter().map(|it| &it[0]));
+        let differences = differences.iter().map(|it| change(it.variable(), it.from(), it.to()));
         json!({
             "node": step.made.node.0,
             "name": path.initial.wiring.name(step.made.node),
             "rule": path.rule(step).name,
             "arguments": arguments.map(|(name, value)| (name.to_owned(), value.into())).collect::<Map<_, _>>(),
             "changes": changes.iter().map(|[name, from, to]| change(name, from, to)).collect::<Value>(),
-            "differences": differences.iter().map(|it| change(it.variable(), it.from(), it.to())).collect::<Value>(),
+            "differences": is_finer.then(|| differences.collect::<Value>()),
             "fault": path.fault(step),
         })
     }
