@@ -8,8 +8,8 @@ use splitinv_ir::{KindId, RuleId};
 
 use super::engines::theta_takes;
 use super::{Conclusion, Context, Figures, Findings, Question, Reason, Target, Technique, Thetas};
-use crate::budget::Halt;
 use crate::budget::meter::{Meter, Turn};
+use crate::budget::{Halt, Limit};
 use crate::global::Goal;
 use crate::network::Wiring;
 use crate::split::abstraction::{Cap, strata};
@@ -18,6 +18,8 @@ use crate::split::fixpoint::{Fixpoint, Precision};
 use crate::split::local::Auxiliary;
 use crate::split::solution::{Scope, Solution};
 use crate::split::symmetry::{Quotient, Reduction};
+
+const MOST_FOR_WITNESSES: Turn = Turn(1 << 26);
 
 /// The fixpoint of a network, set up and not yet solved.
 pub(crate) fn prepare(
@@ -78,7 +80,13 @@ impl Excluder<'_> {
         {
             return Ok(None);
         }
-        self.suspect(property, &mut Meter::new(&context.budget, "trying the properties on θ", turn))
+        // A fold's witnesses can make far more patterns than the user's own parameters suggest.
+        let most = if property.is_global() { turn.min(MOST_FOR_WITNESSES) } else { turn };
+        let mut meter = Meter::new(&context.budget, "trying the properties on θ", most);
+        self.suspect(property, &mut meter).map_err(|halt| match halt {
+            Halt::TurnOver if most < turn => Limit::Tuples.into(),
+            halt => halt,
+        })
     }
 }
 

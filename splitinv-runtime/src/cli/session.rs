@@ -61,7 +61,9 @@ impl<'a> Session<'a> {
         let target = match parsed {
             topology::Target::One(topology) => Wiring::place_within(spec, &topology, budget)
                 .map(|wiring| Target::Network(Arc::new(wiring))),
-            topology::Target::Family(family) => Members::new(spec, family).map(Target::Family),
+            topology::Target::Family(family) => {
+                Members::within(spec, family, budget).map(Target::Family)
+            }
         };
         let target = target.map_err(|it| refusal(it.halt(), it))?;
         if self.options.no_symmetry && target.wiring().is_none() {

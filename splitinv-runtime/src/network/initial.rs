@@ -12,11 +12,12 @@
 //! Node 0 has the seed `(true, _, _)`. Each choice of `x` is *completed* by working out `y`, and
 //! `initially` then leaves `(true, 0, 2)` and `(true, 2, 0)`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
 
 use splitinv_ir::{
-    Code, Expr, Fault, Frame, Initial, Interpreter, Interval, Number, Numbers, Record, Spec,
+    Code, Expr, Fault, Frame, Initial, Interpreter, Interval, Number, Numbers, Op, Record, Spec,
     Variable,
 };
 
@@ -28,18 +29,24 @@ pub(crate) type Seed = Vec<Code>;
 
 /// How many choices for the `any` variables that an `initially` or an initial value reads are tried.
 pub(super) const MOST_CHOICES: u64 = 1 << 26;
+/// Up to this many are quick to try.
+pub(super) const FEW_CHOICES: u64 = 1 << 10;
 /// How many seeds one record may have in a family.
 const MOST_SEEDS: u64 = 1 << 17;
 
 /// Whether the record's seed depends on a part of an expression for which `test` is true.
 pub(crate) fn seed_reads(record: &Record, test: impl Fn(&Expr) -> bool) -> bool {
     let mut found = false;
+    walk_seed(record, &mut |expr| found |= test(expr));
+    found
+}
+
+fn walk_seed(record: &Record, visit: &mut dyn FnMut(&Expr)) {
     for variable in record.variables {
         if let Initial::Indexed(body) = variable.initial {
-            body.iter().for_each(|statement| statement.walk(&mut |expr| found |= test(expr)));
+            body.iter().for_each(|statement| statement.walk(visit));
         }
     }
-    found
 }
 
 /// Whether the record's seed depends on the numbers of the nodes that hold it.
@@ -104,13 +111,43 @@ pub(super) fn first_value(
     members: u32,
     meter: &mut Meter,
 ) -> Result<Vec<Code>, Refusal> {
-    let (chosen, mut interpreter) = (choices_that_matter(record), Interpreter::new(spec));
-    let choices = chosen.iter().map(|it| it.ty.count_on(members)).fold(1, u64::saturating_mul);
-    if choices > MOST_CHOICES {
-        return Err(Refusal::TooManyChoices);
+    // Each member of a family would ask again, so the answers that took long are kept.
+    type Known = BTreeMap<(usize, u32, Seed), Result<Vec<Code>, Refusal>>;
+    static KNOWN: Mutex<Known> = Mutex::new(BTreeMap::new());
+    let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    match choices(record, members) {
+        count if count <= FEW_CHOICES => try_choices(spec, record, seed, members, meter),
+        count if count <= MOST_CHOICES => {
+            let key = (std::ptr::from_ref(record).addr(), members, seed.to_vec());
+            if let Some(first) = known().get(&key) {
+                return first.clone();
+            }
+            let first = try_choices(spec, record, seed, members, meter);
+            if !matches!(first, Err(Refusal::Halted(_))) {
+                known().insert(key, first.clone());
+            }
+            first
+        }
+        _ => Err(Refusal::TooManyChoices),
     }
+}
+
+/// How many choices [`first_value`] tries.
+pub(super) fn choices(record: &'static Record, members: u32) -> u64 {
+    let counts = choices_that_matter(record).into_iter().map(|it| it.ty.count_on(members));
+    counts.fold(1, u64::saturating_mul)
+}
+
+fn try_choices(
+    spec: &'static Spec,
+    record: &'static Record,
+    seed: &[Code],
+    members: u32,
+    meter: &mut Meter,
+) -> Result<Vec<Code>, Refusal> {
+    let (chosen, mut interpreter) = (choices_that_matter(record), Interpreter::new(spec));
     let (mut codes, mut first) = (seed.to_vec(), None);
-    for _ in 0..choices {
+    for _ in 0..choices(record, members) {
         meter.step(4)?;
         if interpreter.complete(record, &mut codes).map_err(Refusal::Fault)? {
             first.get_or_insert_with(|| codes.clone());
@@ -174,6 +211,8 @@ pub(crate) fn possible_seeds(
         }
         meter.step(4 + record.cells.len())
     };
+    let mut numbers = numbers;
+    NUMBERS.iter().for_each(|(number, field)| shorten(record, number, field(&mut numbers)));
     let mut waiting = vec![numbers];
     while let Some(numbers) = waiting.pop() {
         if let Some(seed) = only_seed(&mut interpreter, record, numbers) {
@@ -192,16 +231,41 @@ pub(crate) fn possible_seeds(
     Ok(seeds.into_iter().collect())
 }
 
+type Field = fn(&mut Numbers) -> &mut Interval;
+
+const NUMBERS: [(Expr, Field); 3] = [
+    (Expr::Nodes, |numbers| &mut numbers.nodes),
+    (Expr::Number(Number::Index), |numbers| &mut numbers.index),
+    (Expr::Number(Number::PeerIndex), |numbers| &mut numbers.peer_index),
+];
+
+/// Drops values of a number that give no new seed. If the seed only compares it with constants and
+/// takes its remainders, the seeds repeat from the last such constant on.
+fn shorten(record: &Record, number: &Expr, values: &mut Interval) {
+    let (mut other_uses, mut start, mut divisors) = (0, values.low, BTreeSet::new());
+    walk_seed(record, &mut |expr| match *expr {
+        Expr::Binary(Op::Rem, left, &Expr::Int(divisor @ 1..)) if left == number => {
+            other_uses -= 1;
+            divisors.insert(divisor);
+        }
+        Expr::Binary(op, it, &Expr::Int(constant)) | Expr::Binary(op, &Expr::Int(constant), it)
+            if op.compares() && it == number =>
+        {
+            other_uses -= 1;
+            start = start.max(constant.saturating_add(1));
+        }
+        _ => other_uses += i64::from(expr == number),
+    });
+    if other_uses == 0 {
+        let period = divisors.into_iter().fold(1, i64::saturating_mul);
+        values.high = values.high.min(start.saturating_add(period - 1));
+    }
+}
+
 /// Cuts a short interval that the seed reads in two. Unlike an interval, an exact number has the
 /// same value at each of its uses.
 fn halve(record: &Record, mut numbers: Numbers) -> Option<[Numbers; 2]> {
-    type Field = fn(&mut Numbers) -> &mut Interval;
-    let fields: [(Expr, Field); 3] = [
-        (Expr::Nodes, |numbers| &mut numbers.nodes),
-        (Expr::Number(Number::Index), |numbers| &mut numbers.index),
-        (Expr::Number(Number::PeerIndex), |numbers| &mut numbers.peer_index),
-    ];
-    let (_, field) = fields.into_iter().find(|(number, field)| {
+    let (_, field) = NUMBERS.into_iter().find(|(number, field)| {
         (2..=1 << 12).contains(&field(&mut numbers).size()) && seed_reads(record, |it| it == number)
     })?;
     let (Interval { low, high }, mut upper) = (*field(&mut numbers), numbers);

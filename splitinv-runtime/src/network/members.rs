@@ -8,12 +8,15 @@ use super::initial::{only_seed, seed_is_placed};
 use super::place::check_placeable;
 use super::sizes::{Sieve, family_sizes};
 use super::{NetworkError, Wiring};
+use crate::budget::{Budget, Limits};
 use crate::topology::{Family, MAX_NODES, Matters};
 
 /// Each family has shown all its forms within this many sizes: `torus:3x3` is the last.
 const FIRST_SIZES: usize = 9;
-/// A family is listed member by member only if none has more nodes than this.
-const MOST_LISTED: u32 = 32;
+/// A family is listed member by member only if none has more nodes than this, and all are this few.
+const MOST_LISTED: u32 = 256;
+const MOST_MEMBERS: usize = 1 << 11;
+const TYPICAL_SIZE: u32 = 32;
 
 /// The members of a family. There is at least one.
 #[derive(Clone, Copy, Debug)]
@@ -22,13 +25,33 @@ pub(crate) struct Members {
     pub family: Family,
     /// Bounds on a member's number of nodes.
     pub sizes: Interval,
+    /// Whether [`Self::of_size`] lists every member, and they are few enough to check.
+    pub are_listed: bool,
 }
 
 impl Members {
+    /// [`Self::within`] the default budget.
     pub fn new(spec: &'static Spec, family: Family) -> Result<Self, NetworkError> {
+        Self::within(spec, family, &Budget::start(&Limits::default()))
+    }
+
+    pub fn within(
+        spec: &'static Spec,
+        family: Family,
+        budget: &Budget,
+    ) -> Result<Self, NetworkError> {
         check_placeable(spec, &family.to_string(), family.parts().map(<[_]>::len))?;
         let sizes = family_sizes(spec, family);
-        let mut members = Self { spec, family, sizes: sizes.unwrap_or(Interval::exactly(0)) };
+        let mut members =
+            Self { spec, family, sizes: sizes.unwrap_or(Interval::exactly(0)), are_listed: false };
+        // Initial values may take long to try. The first member pays for the rest, which reuse that.
+        let smallest = members.sizes.low as u32;
+        if let Some(topology) = family.members(smallest, members.matters(smallest)).first()
+            && let Some(error) =
+                Wiring::place_within(spec, topology, budget).err().filter(|it| it.halt().is_some())
+        {
+            return Err(error);
+        }
         if members.small().next().is_none() {
             let example = members.first_left_out().unwrap_or(NetworkError::Empty).into();
             return Err(NetworkError::EmptyFamily { protocol: spec.name, family, example });
@@ -40,6 +63,14 @@ impl Members {
         {
             members.sizes.high -= 1;
         }
+        let mut count = 0;
+        members.are_listed = members.largest().is_some_and(|most| {
+            most <= MOST_LISTED
+                && (members.sizes.low as u32..=most).all(|nodes| {
+                    count += family.members(nodes, members.matters(nodes)).len();
+                    count <= MOST_MEMBERS && members.lists_all(nodes)
+                })
+        });
         Ok(members)
     }
 
@@ -50,8 +81,7 @@ impl Members {
 
     /// The same, where the members are so few that [`Self::of_size`] lists every one.
     pub fn most_nodes(self) -> Option<u32> {
-        self.largest()
-            .filter(|&most| most <= MOST_LISTED && (1..=most).all(|it| self.lists_all(it)))
+        self.largest().filter(|_| self.are_listed)
     }
 
     /// The least size from `nodes` on that may have a member.
@@ -84,7 +114,7 @@ impl Members {
 
     /// A member of middling size with few links, to sample runs on.
     pub fn typical(self) -> Option<Arc<Wiring>> {
-        let sparse = (1..=MOST_LISTED).rev().find_map(|nodes| {
+        let sparse = (1..=TYPICAL_SIZE).rev().find_map(|nodes| {
             let is_sparse = |it: &Wiring| it.link_count() <= 2 * u64::from(nodes);
             // Of the ways to share nodes among kinds, the first is the most even.
             let most = if self.family.parts().is_some() { 1 } else { usize::MAX };

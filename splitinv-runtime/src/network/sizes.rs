@@ -8,12 +8,18 @@ use std::ops::ControlFlow;
 
 use splitinv_ir::{Code, Interpreter, Interval, KindId, MOST_RUNS, Numbers, Record, Spec};
 
+use super::initial::{self, FEW_CHOICES, Refusal};
+use super::place::building;
+use crate::budget::meter::Meter;
+use crate::budget::{Budget, Limits};
 use crate::topology::{Family, MAX_NODES};
 
 /// A bound this near to the limit on every network says nothing about the protocol.
 const NO_BOUND: i64 = MAX_NODES as i64 - (1 << 20);
 /// After this many ranges, those that are left are taken to hold members.
 const MOST_RANGES: u32 = 1 << 10;
+/// A range with more seeds than this is halved, and not judged as a whole.
+const MOST_SEEDS: u32 = 1 << 6;
 /// These first nodes are tried one by one, for a fault such as that of `10 / (index - 5)`.
 const FIRST_NODES: i64 = 33;
 
@@ -31,6 +37,7 @@ pub(super) struct Sieve {
     spec: &'static Spec,
     family: Family,
     interpreter: Interpreter,
+    meter: Meter,
     /// The first nodes that some kind cannot be, whatever the size.
     barred: Vec<i64>,
     ranges: u32,
@@ -38,8 +45,9 @@ pub(super) struct Sieve {
 
 impl Sieve {
     pub fn new(spec: &'static Spec, family: Family) -> Self {
-        let interpreter = Interpreter::new(spec);
-        let mut sieve = Self { spec, family, interpreter, barred: Vec::new(), ranges: 0 };
+        let (interpreter, meter) =
+            (Interpreter::new(spec), building(&Budget::start(&Limits::default())));
+        let mut sieve = Self { spec, family, interpreter, meter, barred: Vec::new(), ranges: 0 };
         let is_barred = |&index: &i64| {
             let (nodes, index) = (Interval::at_least(index + 1), Interval::exactly(index));
             (0..spec.kinds.len() as u16).any(|kind| sieve.cannot_start(KindId(kind), index, nodes))
@@ -70,17 +78,15 @@ impl Sieve {
         let mut barred = self.barred.clone().into_iter().filter(|&index| index < nodes.low);
         !self.family.has_size_within(nodes.low as u64, nodes.high as u64)
             || self.breaks_a_requirement(nodes)
-            || self.always_faults(&self.spec.shared, Numbers { nodes, ..Numbers::default() })
+            || barred.any(|index| {
+                let (kinds, index) = (self.kinds_at(index, nodes), Interval::exactly(index));
+                kinds.into_iter().all(|kind| self.cannot_start(kind, index, nodes))
+            })
+            || self.is_always_refused(&self.spec.shared, Numbers { nodes, ..Numbers::default() })
             || self
                 .kinds_of_last(nodes)
                 .into_iter()
                 .all(|kind| self.cannot_start(kind, last, nodes))
-            || barred.any(|index| {
-                let kinds = self.kinds_at(index, nodes);
-                kinds
-                    .into_iter()
-                    .all(|kind| self.cannot_start(kind, Interval::exactly(index), nodes))
-            })
     }
 
     fn breaks_a_requirement(&mut self, nodes: Interval) -> bool {
@@ -114,23 +120,35 @@ impl Sieve {
         kinds.map(|kind| KindId(kind as u16)).collect()
     }
 
-    /// Whether such a node surely faults at the start, or else a link that it must have does.
+    /// Whether such a node surely has no initial value, or else a link that it must have has none.
     fn cannot_start(&mut self, kind: KindId, index: Interval, nodes: Interval) -> bool {
         let (kind, peer_index) = (self.spec.kind(kind), Interval::up_to(nodes.high - 1));
         let numbers = |is_lower| Numbers { nodes, index, peer_index, is_lower };
         let has_edge = self.family.is_connected() && nodes.low > 1;
         let link = kind.ports.first().filter(|_| has_edge).map(|port| self.spec.link(port.link));
-        self.always_faults(&kind.record, numbers(false))
+        self.is_always_refused(&kind.record, numbers(false))
             || link.is_some_and(|link| {
-                [false, true].into_iter().all(|order| self.always_faults(link, numbers(order)))
+                [false, true].into_iter().all(|order| self.is_always_refused(link, numbers(order)))
             })
     }
 
-    fn always_faults(&mut self, record: &'static Record, numbers: Numbers) -> bool {
-        let mut runs = 0..MOST_RUNS;
-        let go_on = |seed: Option<&[Code]>| match (seed, runs.next()) {
-            (None, Some(_)) => ControlFlow::Continue(()),
-            _ => ControlFlow::Break(()),
+    fn is_always_refused(&mut self, record: &'static Record, numbers: Numbers) -> bool {
+        // With a `Pid`, what can be chosen depends on the members.
+        let is_quick = initial::needs_completion(record)
+            && !record.cells.iter().any(|cell| cell.is_pid())
+            && initial::choices(record, 0) <= FEW_CHOICES;
+        let (spec, meter) = (self.spec, &mut self.meter);
+        let mut is_refused = |seed: &[Code]| {
+            let first = initial::first_value(spec, record, seed, 0, meter);
+            matches!(first, Err(Refusal::Fault(_) | Refusal::Unsatisfied(_)))
+        };
+        let mut runs = 0..MOST_SEEDS;
+        let go_on = |seed: Option<&[Code]>| {
+            let is_refused = seed.is_none_or(|seed| is_quick && is_refused(seed));
+            match runs.next().filter(|_| is_refused) {
+                Some(_) => ControlFlow::Continue(()),
+                None => ControlFlow::Break(()),
+            }
         };
         self.interpreter.abandon_runs();
         self.interpreter.seeds(record, numbers, go_on).is_continue()

@@ -84,6 +84,9 @@ fn a_fault_or_an_empty_initially_refuses_the_network() {
     let empty = load("process Node { var x: 0..3 = any; initially: x > index; }");
     assert_says(&refusal(empty, "pool:3"), "node 2 has no initial state");
     assert_says(&refusal(empty, "pool:3"), "`initially: x > index;`");
+    assert_eq!(on_family(empty, "pool:any").invariant().largest(), Some(2));
+    let late = load("shared { var x: bool = any; initially: x && nodes == 20; } process Node {}");
+    assert_eq!(on_family(late, "pool:any").invariant().largest(), Some(20));
     let derived = load("process Node { var x: 0..3 = any; var y: 0..3 = x + 1; }");
     assert_says(&refusal(derived, "pool:1"), "stores 3 in `y`");
     let link = load("link Wire { end var id: 0..3 = index; } process Node { port wires: [Wire]; }");
@@ -149,9 +152,21 @@ fn theta_shows_no_hidden_variable() {
 }
 
 #[test]
+fn remainders_of_index_stay_related_in_a_family() {
+    let protocol = load(
+        "process Node { var parts: [0..9; 30] = [index % 9; 30]; var late: bool = index > 20; }
+        invariant same(a: Node): a.parts[0] == a.parts[29];
+        invariant early(a: Node): !(a.late && a.parts[0] == 2);",
+    );
+    let report = on_family(protocol, "pool:any").invariant();
+    assert_proved(&report, "same");
+    assert_eq!(verdict(&report, "early"), Verdict::Unknown);
+}
+
+#[test]
 fn listing_starts_keeps_to_the_memory_budget() {
     let wide = load(
-        "process Node { var best: [0..100; 100] = [index % 100; 100]; }
+        "process Node { var best: [0..100; 100] = [index / 3 % 100; 100]; }
         invariant same(a: Node): a.best[0] == a.best[1];",
     );
     let report = on_family(wide, "pool:any").max_memory(1 << 20).invariant();

@@ -150,7 +150,11 @@ impl EachMember {
                 let horizon = turn_of(u32::from(size > EVERY_SIZE));
                 self.run((at, &mut schedule), horizon, board, context)?;
             }
-            let next = if size < EVERY_SIZE { size } else { self.last_size().min(2 * size) };
+            let next = if size < EVERY_SIZE || bound.is_some() {
+                size
+            } else {
+                self.last_size().min(2 * size)
+            };
             self.next_size = self.members.next_size(next.max(size + 1)).unwrap_or(u32::MAX);
         }
         Ok(())

@@ -3,9 +3,11 @@
 use splitinv_ir::{KindId, LinkTypeId, PortId, Property, Subject};
 
 use super::Excluder;
+use super::projection::{Casting, Projections};
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
-use crate::split::local::Layout;
+use crate::protocol::Reads;
+use crate::split::local::{Census, Holder, Layout};
 use crate::split::sites::{Boundaries, BoundaryId};
 
 /// A link of three or more members that some of the nodes are on.
@@ -27,6 +29,29 @@ pub(super) struct Pattern {
 /// Returns whether to stop.
 type Visit<'a> = dyn FnMut(&Pattern, &mut Meter) -> Result<bool, Halt> + 'a;
 
+/// Whether the property holds even of states that agree only on `shared`. Then it holds in every
+/// pattern, of which three or four nodes can have thousands.
+fn holds_of_any_states(
+    excluder: &Excluder<'_>,
+    property: &'static Property,
+    meter: &mut Meter,
+) -> Result<bool, Halt> {
+    // Here a common link is two links, which a comparison of links or a census could notice.
+    let layout = excluder.fixpoint.layout();
+    let counts_links = |census: &Census| matches!(census.predicate.holder, Holder::Link(_));
+    if Reads::of(layout.spec, property).tells_links_apart
+        || layout.auxiliary.censuses.iter().any(counts_links)
+    {
+        return Ok(false);
+    }
+    let (pattern, mut projections) =
+        (Pattern::of_strangers(property.kinds()), Projections::new(excluder, property, meter)?);
+    let cast = (0..pattern.len())
+        .map(|at| projections.projection(&pattern, at, &Casting::default(), meter));
+    let cast = cast.collect::<Result<Vec<_>, _>>()?;
+    Ok(projections.bad_case(&pattern, &cast, meter)?.is_none())
+}
+
 impl Pattern {
     pub fn of_strangers(kinds: Vec<KindId>) -> Self {
         Self { kinds, boundaries: Default::default(), hubs: Vec::new() }
@@ -44,14 +69,18 @@ impl Pattern {
             .filter(|&(_, boundary)| boundary != BoundaryId::STRANGER)
     }
 
-    /// Visits each pattern that the network's boundaries allow and the property speaks of.
+    /// Visits each pattern that the network's boundaries allow and the property speaks of, unless
+    /// it is plain that none shows the bad case.
     pub fn each(
         excluder: &Excluder<'_>,
-        property: &Property,
+        property: &'static Property,
         meter: &mut Meter,
         visit: &mut Visit<'_>,
     ) -> Result<(), Halt> {
         let count = property.subjects.len();
+        if count > 2 && holds_of_any_states(excluder, property, meter)? {
+            return Ok(());
+        }
         let pairs: Vec<_> = (0..count).flat_map(|b| (0..b).map(move |a| (a, b))).collect();
         Self::of_strangers(property.kinds())
             .extend(excluder, property.sharing, &pairs, meter, visit)
