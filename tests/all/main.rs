@@ -1,6 +1,7 @@
 //! The tests that span the crates. They are one program, as linking many would take most of the time.
 
 mod allocation;
+mod budgets;
 mod catalogue;
 mod certificates;
 mod check;
@@ -8,9 +9,11 @@ mod dot;
 mod families;
 mod graph_files;
 mod itf;
+mod misleading;
 mod networks;
 mod page;
 mod samples;
+mod scheduling;
 mod spin;
 mod split_invariant;
 mod ui;

@@ -1,9 +1,12 @@
 //! `explore`, `check` and the proofs for every size, against the reference's full search.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
-use splitinv_runtime::{Family, Network, NetworkFamily, Protocol, Report, Trace, Verdict};
+use splitinv_runtime::{
+    Checker, Family, Network, NetworkError, NetworkFamily, Protocol, Report, Trace, Verdict,
+};
 use splitinv_workspace::bridge::{Instance, Raw};
 use splitinv_workspace::for_each_protocol;
 use splitinv_workspace::networks::instances;
@@ -86,14 +89,19 @@ const MEMBERS: [(Family, &[&str]); 10] = [
     (Family::Any, &["pool:2", "ring:3", "star:3", "complete:3", "edges:1-0,2-0,3-2", "edges:1-2"]),
 ];
 
+/// Stops the checker after a fixed amount of work, so that a slow machine decides as much as a fast one.
+fn briefly<P, On>(checker: Checker<P, On>) -> Checker<P, On> {
+    let (stop, reports) = (Arc::new(AtomicBool::new(false)), AtomicU32::new(0));
+    let checker = checker.threads(1).interrupt(Arc::clone(&stop));
+    checker.on_progress(move |_| stop.store(reports.fetch_add(1, Relaxed) > 1500, Relaxed))
+}
+
 fn no_member_refutes_a_proof_for_every_size<P: Protocol>() {
+    let mut compared = 0;
     for (family, members) in MEMBERS {
         let Ok(networks) = NetworkFamily::<Raw<P>>::new(family) else { continue };
-        // The timeout only bounds the test: `unknown` claims nothing, and so passes.
-        let reports = [
-            networks.checker().timeout(Duration::from_millis(150)).check(),
-            networks.checker().timeout(Duration::from_millis(150)).invariant(),
-        ];
+        let reports =
+            [briefly(networks.checker()).check(), briefly(networks.checker()).invariant()];
         let members =
             members.iter().filter_map(|name| Network::<Raw<P>>::new(name.parse().unwrap()).ok());
         let explored: Vec<_> = members.map(|member| member.checker().explore()).collect();
@@ -114,7 +122,14 @@ fn no_member_refutes_a_proof_for_every_size<P: Protocol>() {
                 }
                 None => assert!(!hit.contains(property.name()), "{} on {family}", property.name()),
             }
+            compared += usize::from(!explored.is_empty());
         }
     }
+    // `unknown` claims nothing, so it must not be all that was seen.
+    let refusal = NetworkFamily::<Raw<P>>::new(Family::Any).err();
+    assert!(
+        compared >= 2 || matches!(refusal, Some(NetworkError::NeedsBuilder { .. })),
+        "{compared}"
+    );
 }
 for_each_protocol!(no_member_refutes_a_proof_for_every_size);

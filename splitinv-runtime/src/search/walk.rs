@@ -133,7 +133,7 @@ impl<'a> Walker<'a> {
             self.steps.extend(changing.map(|(step, action)| (position, step, action)));
         }
         let found = self.steps.len();
-        meter.step(usize::from(found > 0 || at.is_multiple_of(4)) + found / 4)?;
+        meter.step(mover.bundles.len().min(found + 1) + found / 2)?;
         let (allowed, role) = (&self.allowed[mover.kind.index()], self.role(at));
         self.steps.retain(|step| allowed[self.stepper.firing.rule(step.2).index()][role]);
         let Some(&(position, step, action)) = self.random.choice(&self.steps) else {
@@ -155,7 +155,7 @@ impl<'a> Walker<'a> {
         self.random.shuffle(&mut members);
         let mut tried = |faulting: Option<ActionId>| {
             self.fault = self.fault.or(faulting.map(|action| (action, self.path.len())));
-            meter.step(16)
+            meter.step(4)
         };
         let state = &mut self.state;
         self.stepper.firing.take_first(self.subnetwork, (at, bundle), &members, state, &mut tried)
@@ -219,7 +219,7 @@ impl<'a> Walker<'a> {
                 self.runs.push(self.run(Goal::Deadlock, Vec::new(), &self.path)?);
             }
             if is_over || self.path.len().is_multiple_of(stride) {
-                meter.step(subnetwork.cost() as usize / 4)?;
+                meter.step(subnetwork.cost() as usize / 2)?;
                 for watch in &subnetwork.watches {
                     if self.seeks(watch.goal)
                         && let Some(sighting) =

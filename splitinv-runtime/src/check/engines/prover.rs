@@ -2,16 +2,17 @@
 //!
 //! Each attempt gets a turn. One that uses it up is put off until the turns are longer.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use hashbrown::HashSet;
-use splitinv_ir::{KindId, RuleId};
+use splitinv_ir::{Claim, KindId, RuleId};
 
 use super::theta_takes;
 use crate::budget::Halt;
 use crate::budget::meter::{Meter, Turn};
 use crate::check::invariant::dead_in_all;
+use crate::check::schedule::FIRST_TURN;
 use crate::check::{Conclusion, Context, Proof, Question};
 use crate::global::Goal;
 use crate::progress::{Progress, can_prove};
@@ -68,9 +69,11 @@ pub(in crate::check) struct Prover {
     plain: Vec<Attempt>,
     refined: Vec<Attempt>,
     last_plain_turn: Turn,
-    /// The caps at which a plain attempt finished and that are worth refining, and those that have been.
+    /// The caps at which a plain attempt finished and that are worth refining.
     finished: Vec<Option<u32>>,
-    climbed: Vec<Option<u32>>,
+    /// How many of those have been put on the ladder, and each rung that is yet to try, with its cap.
+    climbed: usize,
+    rungs: VecDeque<(usize, Option<u32>)>,
     tried: HashSet<Attempt>,
     facts: BTreeSet<Predicate>,
     pub conclusions: BTreeMap<Goal, Conclusion>,
@@ -119,6 +122,7 @@ impl Prover {
             refined,
             finished,
             climbed,
+            rungs: VecDeque::new(),
             tried,
             facts,
             conclusions,
@@ -138,7 +142,7 @@ impl Prover {
 
     /// Whether a refined attempt is left to make.
     pub fn has_refined(&self) -> bool {
-        !self.refined.is_empty() || self.finished.len() > self.climbed.len()
+        !self.refined.is_empty() || !self.rungs.is_empty() || self.finished.len() > self.climbed
     }
 
     fn unproved(&self, open: &[Goal]) -> Vec<Goal> {
@@ -153,16 +157,26 @@ impl Prover {
             .collect()
     }
 
+    /// Whether all that is left is `sometimes`, for which the searches should have their turn first.
+    fn wants_runs(&self, open: &[Goal]) -> bool {
+        let (spec, left) = (self.base.sites().spec, self.unproved(open));
+        let is_sometimes =
+            |goal: &Goal| goal.property(spec).is_some_and(|it| it.claim == Claim::Sometimes);
+        !left.is_empty() && left.iter().all(is_sometimes)
+    }
+
     /// Tries θ without auxiliary state.
     pub fn try_plain(&mut self, open: &[Goal], turn: Turn, context: &Context) -> Result<(), Halt> {
         if turn <= std::mem::replace(&mut self.last_plain_turn, turn) {
             return Ok(());
         }
-        let mut coarser_ran_out = false;
+        let (mut coarser_ran_out, is_first) = (false, self.dead_rules.is_none());
         for attempt in std::mem::take(&mut self.plain) {
             // No abstraction excludes more than the exact θ, and a finer one costs more.
             if self.finished.contains(&None) {
                 self.plain.clear();
+            } else if is_first && self.dead_rules.is_some() && self.wants_runs(open) {
+                self.plain.push(attempt);
             } else if (coarser_ran_out && attempt.cap.is_some())
                 || !self.attempt(&attempt, open, turn, context)?
             {
@@ -173,41 +187,45 @@ impl Prover {
         Ok(())
     }
 
-    /// Climbs the ladder with a `first` turn for each new rung, and shares `turn` among those put off.
+    /// Gives each new rung of the ladder a short try, until `turn` is spent. Once none is new, it
+    /// shares `turn` among those that were put off.
     pub fn try_refined(
         &mut self,
         open: &[Goal],
         sample: &Sample,
-        first: Turn,
         turn: Turn,
         context: &Context,
     ) -> Result<(), Halt> {
-        let put_off = std::mem::take(&mut self.refined);
-        for (at, attempt) in put_off.into_iter().enumerate() {
-            // The lower rungs are the likelier to finish, and get the most.
-            if !self.attempt(
-                &attempt,
-                open,
-                Turn(turn.0 / (at as u64 + 1).pow(2)).max(first),
-                context,
-            )? {
-                self.refined.push(attempt);
+        let caps = &self.finished[std::mem::replace(&mut self.climbed, self.finished.len())..];
+        self.rungs
+            .extend((0..LADDER.len()).flat_map(|rung| caps.iter().map(move |&cap| (rung, cap))));
+        if self.rungs.is_empty() {
+            for (attempt, at) in std::mem::take(&mut self.refined).into_iter().zip(1u64..) {
+                // The lower rungs are the likelier to finish, and get the most.
+                if !self.attempt(
+                    &attempt,
+                    open,
+                    Turn(turn.0 / at.pow(2)).max(FIRST_TURN),
+                    context,
+                )? {
+                    self.refined.push(attempt);
+                }
             }
         }
-        let caps: Vec<_> =
-            self.finished.iter().copied().filter(|cap| !self.climbed.contains(cap)).collect();
-        self.climbed.extend(&caps);
-        for (rung, &cap) in LADDER.iter().flat_map(|rung| caps.iter().map(move |cap| (rung, cap))) {
+        let end = context.budget.work().saturating_add(turn.0);
+        while context.budget.work() < end
+            && let Some((rung, cap)) = self.rungs.pop_front()
+        {
             let scope = self.scope(cap, context)?;
             let sites = scope.sites();
             let has_pairs = sites.boundaries.iter().any(|(_, boundary)| {
                 boundary.port_pairs.iter().any(|port_pair| port_pair.memberships.is_none())
             });
             let clues = Clues { spec: sites.spec, facts: &self.facts, sample, has_pairs };
-            let attempt = Attempt { cap, auxiliary: rung.auxiliary(&clues) };
+            let attempt = Attempt { cap, auxiliary: LADDER[rung].auxiliary(&clues) };
             if !attempt.auxiliary.is_empty()
                 && self.tried.insert(attempt.clone())
-                && !self.attempt(&attempt, open, first, context)?
+                && !self.attempt(&attempt, open, FIRST_TURN, context)?
             {
                 self.refined.push(attempt);
             }

@@ -19,7 +19,7 @@ use crate::search::{Found, Headway, Reduction, Search, Subnetwork};
 /// A search ends within seconds if the product of the types is at most this.
 const FEW_STATES: f64 = (1 << 22) as f64;
 /// With more nodes than this, even a slow growth of the levels goes on for too long.
-const FEW_NODES: usize = 32;
+pub(super) const FEW_NODES: usize = 32;
 
 /// Lets a search have a turn, and records its runs. True if it has visited every state.
 pub(super) fn pursue(
@@ -57,9 +57,15 @@ pub(super) fn outlook(headway: Headway, nodes: usize) -> Outlook {
     match growth {
         ..1.0 => Outlook::Closing,
         _ if growth < slow_growth || most_states <= FEW_STATES => Outlook::Promising,
-        ..4.0 => Outlook::Steady,
+        ..4.0 if nodes <= FEW_NODES => Outlook::Steady,
         _ => Outlook::Stalled,
     }
+}
+
+/// What it takes to lay the network out, and to list the successors of one state.
+fn least_work(wiring: &Wiring) -> u64 {
+    let nodes = u64::from(wiring.node_count());
+    (nodes + 2 * wiring.link_count()).saturating_mul(LAYOUT_STEPS + nodes / 8)
 }
 
 pub(super) struct Exhaustive {
@@ -102,7 +108,7 @@ impl Engine for Exhaustive {
         self.saved = self.saved.saturating_add(turn.0);
         let search = match &mut self.search {
             Some(search) => search,
-            None if u64::from(nodes) + 2 * self.wiring.link_count() > self.saved / LAYOUT_STEPS => {
+            None if least_work(&self.wiring) > self.saved => {
                 return Ok(Outlook::Stalled);
             }
             None => {

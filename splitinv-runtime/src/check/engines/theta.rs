@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::prover::{Aim, Panel, Prover};
+use super::search::FEW_NODES;
 use crate::budget::Halt;
 use crate::budget::meter::Turn;
 use crate::check::board::Board;
@@ -113,8 +114,11 @@ impl Engine for Split {
         context: &Context,
     ) -> Result<Outlook, Halt> {
         self.build(turn, board, context)?;
-        // Most checks end here, so the first turn is a long one.
-        let turn = if board.means == Means::Brief { turn } else { turn.max(turn_of(2)) };
+        // Most checks end here, so the first turn is a long one, unless a search may well be quicker.
+        let is_small =
+            board.findings.target.wiring().is_some_and(|it| it.node_count() as usize <= FEW_NODES);
+        let turn =
+            if is_small || board.means == Means::Brief { turn } else { turn.max(turn_of(2)) };
         each_prover(goals, board, |prover, goals| prover.try_plain(goals, turn, context))?;
         let goals = board.still_open(goals);
         if self.network.is_some()
@@ -148,13 +152,14 @@ impl Engine for Refinement {
         board: &mut Board,
         context: &Context,
     ) -> Result<Outlook, Halt> {
-        if provers(board).any(Prover::has_refined) {
+        let can_wait = turn == FIRST_TURN && outlook(goals, board) == Outlook::Stalled;
+        if !can_wait && provers(board).any(Prover::has_refined) {
             let sample = match &mut self.sample {
                 Some(sample) => sample,
                 unset => unset.insert(sample(goals, board, context)?),
             };
             each_prover(goals, board, |prover, goals| {
-                prover.try_refined(goals, sample, FIRST_TURN, turn, context)
+                prover.try_refined(goals, sample, turn, context)
             })?;
         }
         let goals = board.still_open(goals);

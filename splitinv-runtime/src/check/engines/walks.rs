@@ -104,11 +104,13 @@ impl Engine for Walks {
             None => unless_final(self.learn(goals, context))?.unwrap_or_default(),
         };
         recipes.retain(|recipe| goals.contains(&recipe.goal));
+        // A recipe's walks are few and cannot be resumed, so after a short try they get a long one.
+        let patience = turn.times(if turn == FIRST_TURN { 4 } else { 64 });
         while let Some(recipe) = recipes.last() {
             let seeds = board.seeds(&wiring, recipe.goal);
             let nodes = region(&wiring, &seeds, MOST_NODES as usize);
             let follow = |it: &mut Walker<'_>, meter: &mut Meter| it.follow(recipe, &seeds, meter);
-            match self.walk((&[recipe.goal], &nodes), turn, board, context, follow) {
+            match self.walk((&[recipe.goal], &nodes), patience, board, context, follow) {
                 Err(Halt::TurnOver) => break,
                 result => drop((unless_final(result)?, recipes.pop())),
             }
