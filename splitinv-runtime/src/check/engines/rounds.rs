@@ -23,8 +23,10 @@ use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::search::{Cycles, Habits, Lasso, Rounds, Subnetwork, region};
 
-/// A turn must have room for this many rounds of the network.
-const LEAST_ROUNDS: u64 = 8;
+/// However short its turn, each goal may have this many rounds, which is a few plays. That is linear
+/// in the network, as θ is. A network whose rounds cost more than this must wait for a longer turn.
+const FREE_ROUNDS: u64 = 128;
+const MOST_FREE_COST: u64 = 1 << 19;
 /// How many ways are tried to make a region's lasso fair to the other nodes.
 const COMPLETIONS: u32 = 4;
 /// A longer run to a deadlock is left as it is.
@@ -66,8 +68,9 @@ impl Engine for InRounds {
         board: &mut Board,
         context: &Context,
     ) -> Result<Outlook, Halt> {
-        let (wiring, share) = (&self.wiring, Turn(turn.0 / goals.len() as u64));
-        if Rounds::cost(wiring).saturating_mul(LEAST_ROUNDS) > turn.0 {
+        let (wiring, cost) = (&self.wiring, Rounds::cost(&self.wiring));
+        let share = Turn((turn.0 / goals.len() as u64).max(cost.saturating_mul(FREE_ROUNDS)));
+        if cost > MOST_FREE_COST && share > turn {
             return Ok(Outlook::Steady);
         }
         let meter = |turn| Meter::new(&context.budget, "playing in rounds", turn);
@@ -144,8 +147,9 @@ impl Hunter<'_> {
         }
         let mut random = Rng::with_seed(region.len() as u64);
         for attempt in 0..COMPLETIONS {
-            let mut habits = Habits::new(self.wiring, attempt, &mut random);
-            habits.eager = Some(Vec::new());
+            // The rules as written, in reverse, and then at random.
+            let attempt = if attempt < 2 { attempt } else { Habits::PLAIN };
+            let habits = Habits::new(self.wiring.spec, attempt, None, &mut random).only_owed();
             if let Some(run) = self.rounds.play(self.goal, (&lasso, region), &habits, meter)? {
                 return Ok(Some(run));
             }
@@ -160,21 +164,17 @@ impl Hunter<'_> {
             let mut random = Rng::with_seed(attempt.into());
             let (last, any) = (wiring.node_count() - 1, random.u32(..wiring.node_count()));
             let near = match attempt {
-                0..4 => self.seeds.clone(),
+                0..Habits::PLAIN => self.seeds.clone(),
                 _ => vec![NodeId([0, last, any, any][random.usize(..4)])],
             };
             let property = self.goal.property(wiring.spec);
             let Some(tuple) = property.map_or(Some(Vec::new()), |it| self.tuple(it, &near)) else {
                 return Ok(None);
             };
-            // Where only a few nodes do what they need not, a lasso is short.
-            let is_local = property.is_some() && attempt % 2 == 0;
-            let number = if property.is_some() { attempt / 2 } else { attempt };
-            let mut habits = Habits::new(wiring, number, &mut random);
-            habits.eager =
-                is_local.then(|| region(wiring, &tuple, tuple.len() + random.usize(1..4)));
-            let initial = match number {
-                0 | 1 => World::first(wiring),
+            let near = property.map(|_| region(wiring, &tuple, tuple.len() + random.usize(1..4)));
+            let habits = Habits::new(wiring.spec, attempt, near, &mut random);
+            let initial = match attempt {
+                0..Habits::PLAIN => World::first(wiring),
                 _ => self.rounds.some_start(&mut random, meter)?,
             };
             let opening = Lasso { tuple, initial, moves: Vec::new(), loop_start: 0 };

@@ -9,9 +9,9 @@ use fixedbitset::FixedBitSet;
 use splitinv_ir::Fairness;
 
 use super::fair::{Duty, FairGraph, StateLists};
-use crate::budget::intern::hash;
+use super::numbers::Numbers;
 use crate::budget::meter::Meter;
-use crate::budget::{Halt, Lease, Limit};
+use crate::budget::{Halt, Lease};
 use crate::global::Move;
 use crate::search::initial::InitialStates;
 use crate::search::stepper::{ActionId, Stepper};
@@ -52,7 +52,7 @@ impl StateGraph {
     pub fn new(subnetwork: Subnetwork) -> Result<Self, Halt> {
         Ok(Self {
             stepper: Stepper::new(&subnetwork),
-            numbers: Numbers { width: subnetwork.width(), words: Vec::new(), slots: Vec::new() },
+            numbers: Numbers::new(&subnetwork),
             initial: None,
             successors: StateLists::default(),
             restless: FixedBitSet::new(),
@@ -97,7 +97,7 @@ impl StateGraph {
             meter.states = self.len() as u64;
             meter.step(block.next.len() + size * (1 + bundles / 4))?;
         }
-        self.numbers.slots = Vec::new();
+        self.numbers.close();
         self.lease.resize(4 * self.numbers.words.len() as u64 + self.successors.bytes())
     }
 
@@ -199,79 +199,5 @@ impl FairGraph for StateGraph {
 
     fn may_rest(&self, state: u32) -> bool {
         !self.restless.contains(state as usize)
-    }
-}
-
-/// Numbers states of one width, by open addressing.
-struct Numbers {
-    width: usize,
-    words: Vec<u32>,
-    /// A state's tag and one more than its number, or zeros.
-    slots: Vec<[u32; 2]>,
-}
-
-impl Numbers {
-    fn len(&self) -> usize {
-        self.words.len() / self.width
-    }
-
-    #[inline]
-    fn get(&self, state: u32) -> &[u32] {
-        &self.words[state as usize * self.width..][..self.width]
-    }
-
-    /// A state of one word is its own tag. Any other is compared in full where its tag matches.
-    #[inline]
-    fn tag(state: &[u32]) -> u32 {
-        if let [only] = state { *only } else { hash(state) as u32 }
-    }
-
-    #[inline]
-    fn home(&self, tag: u32) -> usize {
-        hash(&[tag]) as usize & (self.slots.len() - 1)
-    }
-
-    /// Makes sure that this many more states fit, in a lease that also covers `others` bytes.
-    fn make_room(&mut self, more: usize, others: u64, lease: &mut Lease) -> Result<(), Halt> {
-        let states = self.len() + more;
-        if states >= u32::MAX as usize / 2 {
-            return Err(Limit::Transitions.into());
-        }
-        let slots = (states + states / 5 + 1).next_power_of_two().max(self.slots.len());
-        let is_growing = slots > self.slots.len();
-        let old_slots = if is_growing { self.slots.len() } else { 0 };
-        lease.resize(others + (4 * states * self.width + 8 * (slots + old_slots)) as u64)?;
-        if is_growing {
-            let old = std::mem::replace(&mut self.slots, vec![[0; 2]; slots]);
-            for slot in old.into_iter().filter(|slot| slot[1] != 0) {
-                let mut at = self.home(slot[0]);
-                while self.slots[at][1] != 0 {
-                    at = (at + 1) & (slots - 1);
-                }
-                self.slots[at] = slot;
-            }
-        }
-        Ok(())
-    }
-
-    /// Brings the slots of some states into the cache.
-    fn warm(&self, states: &[u32]) {
-        let slots = states.chunks_exact(self.width).map(|it| self.slots[self.home(Self::tag(it))]);
-        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot[1]));
-    }
-
-    #[inline]
-    fn number(&mut self, state: &[u32]) -> u32 {
-        let tag = Self::tag(state);
-        let mut at = self.home(tag);
-        while let [known, after @ (1..)] = self.slots[at] {
-            if known == tag && (self.width == 1 || self.get(after - 1) == state) {
-                return after - 1;
-            }
-            at = (at + 1) & (self.slots.len() - 1);
-        }
-        self.words.extend_from_slice(state);
-        self.slots[at] = [tag, self.len() as u32];
-        self.slots[at][1] - 1
     }
 }

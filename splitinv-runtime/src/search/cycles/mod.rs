@@ -9,6 +9,8 @@
 
 mod fair;
 mod graph;
+mod habits;
+mod numbers;
 mod rounds;
 mod route;
 
@@ -17,7 +19,8 @@ use std::ops::ControlFlow;
 pub(crate) use fair::{Duty, FairGraph, PartFinder, StateLists};
 use fixedbitset::FixedBitSet;
 use graph::StateGraph;
-pub(crate) use rounds::{Habits, Rounds};
+pub(crate) use habits::Habits;
+pub(crate) use rounds::Rounds;
 use route::shortest_path;
 use splitinv_ir::{Claim, Expr, Property};
 

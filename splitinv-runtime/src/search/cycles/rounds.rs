@@ -17,7 +17,7 @@ use fastrand::Rng;
 use hashbrown::HashMap;
 use splitinv_ir::{Claim, Fairness, Outcome, RuleId, Runner};
 
-use super::Lasso;
+use super::{Habits, Lasso};
 use crate::budget::intern::hash;
 use crate::budget::meter::Meter;
 use crate::budget::{Halt, Lease};
@@ -28,48 +28,6 @@ use crate::protocol::NodeId;
 /// What it costs to look at one node or link, and what each step of a play and its replay holds.
 const VISIT_STEPS: usize = 8;
 const BYTES_PER_MOVE: usize = 512;
-
-/// How the nodes behave in one play.
-#[derive(Debug)]
-pub(crate) struct Habits {
-    /// For each kind, the order in which it tries its rules.
-    orders: Vec<Vec<RuleId>>,
-    /// For each kind, the rules that it tries only when the whole network has nothing else to do.
-    last_resorts: Vec<Vec<RuleId>>,
-    descending: bool,
-    /// The nodes that also fire the rules that are not fair, unless all do.
-    pub eager: Option<Vec<NodeId>>,
-    /// How many turns each node may have, on average.
-    patience: usize,
-}
-
-impl Habits {
-    /// The first two attempts take the rules as written, and in reverse. The rest are random.
-    pub fn new(wiring: &Wiring, attempt: u32, random: &mut Rng) -> Self {
-        let (mut orders, mut last_resorts) = (Vec::new(), Vec::new());
-        for kind in wiring.spec.kinds {
-            let mut order: Vec<_> = (0..kind.rules.len() as u16).map(RuleId).collect();
-            match attempt {
-                0 => {}
-                1 => order.reverse(),
-                _ => random.shuffle(&mut order),
-            }
-            let shunned =
-                if attempt % 3 == 2 { random.usize(..=order.len().div_ceil(2)) } else { 0 };
-            last_resorts.push(order.split_off(order.len() - shunned));
-            orders.push(order);
-        }
-        // Now and then a play goes on for much longer.
-        let patience = 12 << (attempt + 1).trailing_zeros();
-        Self {
-            orders,
-            last_resorts,
-            descending: attempt > 1 && random.bool(),
-            eager: None,
-            patience,
-        }
-    }
-}
 
 /// A whole network, ready to be played.
 pub(crate) struct Rounds {
@@ -135,6 +93,7 @@ impl Rounds {
             awake: wiring.nodes().collect(),
             turns_left: habits.patience * (wiring.node_count() as usize + 8),
             lease: meter.budget().lease(0)?,
+            mercy: habits.mercy,
             rounds: self,
             habits,
             scripted: if script.is_empty() { &[] } else { scripted },
@@ -168,6 +127,7 @@ struct Play<'a> {
     /// The nodes that may have something new to do. Where there is `shared`, any node may.
     awake: BTreeSet<NodeId>,
     turns_left: usize,
+    mercy: u32,
     meter: &'a mut Meter,
     lease: Lease,
 }
@@ -273,10 +233,12 @@ impl Play<'_> {
         let is_owed =
             wiring.process(made.node).rules[made.rule.index()].fairness != Fairness::Unfair;
         let ends_wait = self.wait.as_mut().is_some_and(|wait| wait.is_ended_by(&step));
-        if is_optional && (ends_wait || (step.changes.is_empty() && !is_owed)) {
+        if is_optional && ((ends_wait && self.mercy == 0) || (step.changes.is_empty() && !is_owed))
+        {
             return Ok(false);
         }
 
+        self.mercy = self.mercy.saturating_sub(ends_wait.into());
         self.world.redo(&step);
         self.wait.iter_mut().try_for_each(|wait| wait.follow(&step, self.meter))?;
         self.awake.insert(made.node);

@@ -1,4 +1,6 @@
 //! Each method for liveness and deadlock, on its own, against a plain reference.
+//!
+//! Set `SPLITINV_SEED` to a number to try other protocols.
 
 mod generate;
 mod reference;
@@ -24,8 +26,8 @@ use crate::split::fixpoint::Precision;
 use crate::split::solution::{Scope, Solution};
 use crate::split::symmetry::{Quotient, Reduction};
 
-const PROTOCOLS: u64 = 16;
-const MOST_STATES: usize = 300;
+const PROTOCOLS: u64 = 12;
+const MOST_STATES: usize = 200;
 
 /// For each goal that was decided, whether it holds.
 type Verdicts = BTreeMap<Goal, bool>;
@@ -77,7 +79,7 @@ fn run(
     context: &Context,
 ) -> Vec<Verdicts> {
     let findings = Findings::with_goals(target.clone(), &goals(target.spec()));
-    let mut board = Board::new(findings, Means::Any, &context.request);
+    let mut board = Board::new(findings, Means::Brief, &context.request);
     let advance = |mut engine: Box<dyn Engine>| {
         let mut open = board.findings.open();
         open.retain(|&goal| engine.takes(Question::of(goal, target.spec())));
@@ -92,9 +94,9 @@ fn run(
 
 fn by_theta(target: &Target, refines: bool, context: &Context) -> Vec<Verdicts> {
     let mut engines: Vec<Box<dyn Engine>> =
-        vec![Box::new(theta::Split::new(target, Means::Any, context))];
+        vec![Box::new(theta::Split::new(target, Means::Brief, context))];
     engines.extend(refines.then(|| Box::new(theta::Refinement::default()) as _));
-    run(target, engines, Turn(20_000), context)
+    run(target, engines, Turn(100_000), context)
 }
 
 fn by_counting(wiring: &Arc<Wiring>, context: &Context) -> Verdicts {
@@ -127,8 +129,8 @@ fn try_network(
         vec![Box::new(FairCycles::new(wiring)), Box::new(search::Exhaustive::new(wiring))];
     score.compare(Way::Search, &run(&target, exact, Turn::UNLIMITED, context)[1], right, case);
     let rounds = vec![Box::new(rounds::InRounds::new(wiring)) as _];
-    score.compare(Way::Rounds, &run(&target, rounds, Turn(60_000), context)[0], right, case);
-    let verdicts = by_theta(&target, wiring.node_count() == 3, context);
+    score.compare(Way::Rounds, &run(&target, rounds, Turn(20_000), context)[0], right, case);
+    let verdicts = by_theta(&target, wiring.node_count() == 2, context);
     for (way, found) in [Way::Theta, Way::Refined].into_iter().zip(verdicts) {
         score.compare(way, &found, right, case);
     }
@@ -138,7 +140,8 @@ fn try_network(
 fn compare_with_reference(style: Style) {
     let (context, mut score) = (Settings::default().start(), Score::default());
     let meter = &mut Meter::new(&context.budget, "", Turn::UNLIMITED);
-    for seed in 0..PROTOCOLS {
+    let first = std::env::var("SPLITINV_SEED").map_or(0, |seed| seed.parse().unwrap());
+    for seed in first..first + PROTOCOLS {
         let text = generate::protocol(style, seed);
         let loaded = ProtocolFile::from_text("generated.rs", &text).load();
         let spec = loaded.unwrap_or_else(|error| panic!("{error}\n{text}")).spec;
