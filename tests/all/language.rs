@@ -93,6 +93,24 @@ fn what_a_collection_or_a_variant_once_held_leaves_no_trace() {
 }
 
 #[test]
+fn a_receivers_index_is_worked_out_before_the_argument() {
+    let items = "process N {
+            var q: Queue<0..2, 2> = [0, 1]; var to: [Queue<0..2, 1>; 2] = [[]; 2];
+            rule sort: q.is_full() => to[q.pop_front().unwrap()].push_back(q.pop_front().expect(\"two\"));
+        }
+        sometimes sorted(a: N): a.to[0] == [1] && a.to[1] == [];";
+    explore(items, "pool:1").assert_holds();
+}
+
+#[test]
+fn the_messages_in_flight_can_be_summed() {
+    let items = "link Wire { end var inbox: Queue<bool, 3> = [true]; } process N { port wires: [Wire]; }
+        invariant six: N.iter().map(|n| n.wires.iter().map(|w| w.inbox.len()).sum()).sum() == 6;";
+    assert_eq!(verdict(&explore(items, "ring:3"), "six"), Verdict::Holds);
+    assert_eq!(verdict(&explore(items, "ring:4"), "six"), Verdict::Fails);
+}
+
+#[test]
 fn each_of_these_faults_and_its_neighbour_does_not() {
     for (faults, fits) in [
         ("q.push_back(0); q.push_back(0);", "q.push_back(0);"),

@@ -19,6 +19,8 @@ splitinv_runtime::protocol! {
         rule i: n.twice() == 0 => {}
         rule j: left.is_busy() => {}
         rule k: q.iter().sum(1) == 0 => {}
+        rule l: q.iter().fold(0, |a, x| a + x) == 0 => {}
+        rule m: list.iter().position(|x| x) == None => {}
     }
 }
 

@@ -8,6 +8,10 @@ splitinv_runtime::protocol! {
         rule c: n as bool => {}
         rule d: n == usize::MAX => {}
         rule e: !n == 0 => {}
+        rule f: n == 0 ==> opt == None => {}
+        rule g: true => (n, opt) = (0, None);
+        rule h: usize::from(true) == n => {}
+        rule i: std::cmp::max(n, 1) == n => {}
     }
 }
 

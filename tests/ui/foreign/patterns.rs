@@ -12,6 +12,7 @@ splitinv_runtime::protocol! {
         rule f: matches!((n, opt), (0, None, _)) => {}
         rule g: matches!(opt, 1) => {}
         rule h: matches!(n, ..) => {}
+        rule i: true => if let Some(ref mut v) = opt { *v = 0; }
     }
 }
 

@@ -1,5 +1,6 @@
 splitinv_runtime::protocol! {
     protocol P;
+    fn quiet() -> bool { Node.all(|n| !n.on) }
     process Node {
         var on: bool = false;
         rule a: Node.all(|n| n.on) => {}

@@ -240,7 +240,7 @@ impl Checker<'_, '_> {
             Thing::Place(place) => return self.may_read(&place, site).map(|()| place.expr),
             Thing::Node(subject) => return Ok(ExprKind::Node(subject).of(Ty::Pid(PidScope::Anywhere))),
             Thing::Peer(link) => return self.note_peer(link).map(|_| ExprKind::Peer(link).of(Ty::Pid(PidScope::Link(link)))),
-            Thing::Link(_) => "this is a link, which has no value; read one of its variables, or compare it with another link".to_owned(),
+            Thing::Link(_) => "this is a link, which has no value; read one of its variables, compare it with another link, or pass it to a `fn`".to_owned(),
             Thing::Items(_) => "this is a range or a chain, not one value; end it with `.all(..)`, `.any(..)`, `.count()`, `.sum()`, `.min()` or `.max()`".to_owned(),
             Thing::Group(link) => {
                 let group = &self.port(link)?.ok_or(Reported)?.name;

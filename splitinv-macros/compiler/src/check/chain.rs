@@ -368,7 +368,7 @@ impl Checker<'_, '_> {
                 items.each = Thing::Value(ExprKind::Build(0, parts).of(ty));
                 Ok(items)
             }
-            _ => self.fail(method.site(), "only the elements of an array, a queue or a bag have positions, and only before any `filter`; leave `enumerate` out"),
+            _ => self.fail(method.site(), "only the elements of an array, a queue or a bag have positions, and only before any `filter`; go over a range of positions instead"),
         }
     }
 
@@ -407,6 +407,20 @@ impl Checker<'_, '_> {
             Fold::Count => Ty::Int(counts),
             Fold::Sum => {
                 body = self.integer(Ok(body), site, "what `sum` adds")?;
+                let is_inner_sum_over_links = self.scope.context == Context::Property
+                    && items.rounds.is_none()
+                    && body.bounds().checked(Op::Mul, counts).is_none();
+                let [wide, term] = [limits::NODES << 10, limits::NODES]
+                    .map(|most| Interval { low: -most, high: most });
+                // The types allow each of 2^31 nodes to have 2^31 links, which no network does.
+                if is_inner_sum_over_links && wide.hull(body.bounds()) == wide {
+                    let ty = Ty::Int(Interval {
+                        low: body.bounds().low.max(term.low),
+                        high: body.bounds().high.min(term.high),
+                    });
+                    let fault = "sums a term that is past the limit of 2^31".to_owned();
+                    body = ExprKind::Within(body.into(), ty, fault).of(ty);
+                }
                 let Some(sums) = body.bounds().checked(Op::Mul, counts) else {
                     return self.fail(site, "this sum can pass 64 bits; narrow the elements' type, or cap them with `.min(..)`");
                 };

@@ -29,7 +29,7 @@ impl Checker<'_, '_> {
         let thing = self.thing(expr, hint)?;
         let value = self.load(thing, expr.site)?;
         if value.ty == Ty::UNIT {
-            return self.fail(expr.site, "this gives no value; make it a statement of its own");
+            return self.fail(expr.site, "this gives no value; make it a statement of its own, and ask a set or a bag `contains(..)` first");
         }
         Ok(value)
     }

@@ -4,7 +4,7 @@ use splitinv_ir::{Interval, Op};
 
 use super::scope::{Hint, Role, Thing};
 use super::{Checker, describe};
-use crate::errors::{Checked, Reported, nearest};
+use crate::errors::{Checked, Reported};
 use crate::parse::ast::{self, Name};
 use crate::typed::{Arm, Collection, Expr, ExprKind, Method, Operator, Pattern, Ty};
 
@@ -119,27 +119,6 @@ impl Checker<'_, '_> {
             }
         };
         value.map(Thing::Value)
-    }
-
-    pub(super) fn no_method(&mut self, name: &Name, owner: &str, methods: &[&str]) -> Reported {
-        let (text, has) = (name.text.as_str(), |method| methods.contains(&method));
-        let cure = match text {
-            "push" | "insert" | "send" if has("push_back") => "use `push_back`".to_owned(),
-            "push" | "push_back" | "add" if has("insert") => "use `insert`".to_owned(),
-            "pop" | "pop_back" if has("pop_front") => "use `pop_front()`, or `remove(i)` for another position".to_owned(),
-            "first" | "peek" | "last" | "get" if has("front") => "use `front()`, `back()` or `q[i]`".to_owned(),
-            "expect" => "use `unwrap()`".to_owned(),
-            "iter_mut" => "use `for i in 0..N` on an array, and a plain `for` on a group".to_owned(),
-            "extend" | "union" | "retain" | "difference" | "intersection" | "collect" => "use a `for` that adds or removes each element".to_owned(),
-            "find" | "position" | "next" => "use `.filter(..).min()`, or take the element as a rule's parameter".to_owned(),
-            "wrapping_add" | "wrapping_sub" | "checked_add" | "checked_sub" | "saturating_add" => "integers never overflow, so write `%` or `.min(..)`".to_owned(),
-            _ if has(text) => return self.report(name.site(), format!("`{name}` takes other arguments on {owner}; give a fold a closure, and `sum`, `min` or `max` nothing")),
-            _ if self.functions_in_view().any(|function| function.name.text == text) => format!("call the function as `{name}(value)`"),
-            _ if let Some(near) = nearest(text, methods.iter().copied()) => format!("did you mean `{near}`?"),
-            _ if methods.is_empty() => "declare a `fn` that takes it as a parameter".to_owned(),
-            _ => format!("its methods are `{}`", methods.join("`, `")),
-        };
-        self.report(name.site(), format!("{owner} has no method `{name}`; {cure}"))
     }
 
     /// `a.min(b)` or `a.max(b)`.
@@ -329,7 +308,28 @@ impl Checker<'_, '_> {
         if result != Ty::UNIT || !self.is_behind_out_port(&place)? {
             self.may_read(&place, site)?;
         }
-        Ok(ExprKind::Method(method, [place.expr].into_iter().chain(argument?).collect()).of(result))
+        let (mut steps, mut receiver, argument) = (Vec::new(), place.expr, argument?);
+        if argument.as_ref().is_some_and(|it| !matches!(it.kind, ExprKind::Constant(_))) {
+            self.settle_positions(&mut receiver, &mut steps);
+        }
+        steps.push(
+            ExprKind::Method(method, [receiver].into_iter().chain(argument).collect()).of(result),
+        );
+        Ok(Expr::block(steps))
+    }
+
+    /// Works out the `i` of `queues[i].push_back(x)` before `x`, as Rust does.
+    fn settle_positions(&mut self, place: &mut Expr, steps: &mut Vec<Expr>) {
+        match &mut place.kind {
+            ExprKind::Field(whole, _) => self.settle_positions(whole, steps),
+            ExprKind::Element(whole, position) => {
+                self.settle_positions(whole, steps);
+                if !matches!(position.kind, ExprKind::Constant(_)) {
+                    **position = self.once((**position).clone(), steps);
+                }
+            }
+            _ => {}
+        }
     }
 
     fn is_behind_out_port(&self, place: &super::scope::Place) -> Checked<bool> {

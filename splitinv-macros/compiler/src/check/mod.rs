@@ -4,6 +4,7 @@
 //! still checked, which is why results are gathered first and `?` comes after.
 
 mod access;
+mod advice;
 mod branch;
 mod build;
 mod chain;

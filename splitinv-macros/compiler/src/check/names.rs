@@ -134,6 +134,9 @@ impl<'a> Checker<'a, '_> {
             {
                 return self.fail(name.site(), format!("protocols have no `{name}`; write the value itself, such as `[]` for an empty collection"));
             }
+            if types::built_in(&owner.text).is_some() {
+                return self.fail(name.site(), format!("protocols have no `{owner}::{name}`; all integer types mix, and `b as u8` counts a `bool`"));
+            }
             let names = self.syntax.types.iter().map(|item| item.name.text.as_str()).collect();
             let at = self.item_named(owner, "enum", names)?;
             let ty = self.declared_type(at, owner.site())?;
@@ -327,7 +330,8 @@ impl<'a> Checker<'a, '_> {
         Some(match (name.text.as_str(), process, link) {
             ("shared", None, None) if !is_variable => "shared variables are named bare; leave out `shared.`".to_owned(),
             _ if self.functions_in_view().any(|function| function.name.text == name.text) => format!("`{name}` is a function; call it, as in `{name}(..)`"),
-            _ if self.scope.is_pure && (is_variable || is_item || matches!(name.text.as_str(), "me" | "self" | "index")) => {
+            _ if is_item && (self.scope.is_pure || !self.scope.calls.is_empty()) => format!("no function sees every `{name}`; write this fold in the property itself"),
+            _ if self.scope.is_pure && (is_variable || matches!(name.text.as_str(), "me" | "self" | "index")) => {
                 format!("a top-level function is pure, and cannot see `{name}`; pass it in, or move the function into a process")
             }
             _ if is_variable && is_constant => format!("`{name}` can change, but this must be a constant; use a value or a `const`"),

@@ -204,6 +204,7 @@ impl Checker<'_, '_> {
                     "`{name}` is a copy that cannot change; write `let mut {name} = ..`, or assign the variable that it came from"
                 )
             }
+            _ if matches!(root.kind, Syntax::Tuple(_)) => "a tuple of variables cannot be assigned; open the value with `let (a, b) = ..`, and assign each".to_owned(),
             _ => "only a variable, a `let mut`, or a part of one can be changed; declare a `var`"
                 .to_owned(),
         };

@@ -29,11 +29,17 @@ pub fn atom(input: &mut Cursor) -> Result<ExprKind> {
         Some(TokenTree::Ident(_)) => word(input),
         _ if input.eat("|") => {
             let parameter = pattern::parameter(input, "the closure's parameter")?;
+            if input.is(",") {
+                return Err(input.error("a closure takes one parameter; in place of `fold`, use a `let mut` and a `for`"));
+            }
             input.expect("|", "after the closure's one parameter")?;
             Ok(ExprKind::Closure(parameter.into(), condition(input)?.into()))
         }
         _ if input.is("||") && input.position() == 0 => {
             Err(input.error("a closure takes one parameter, as in `|x| ..`"))
+        }
+        _ if input.is(">") => {
+            Err(input.error("expected an expression, found `>`; for `p ==> q`, write `!p || q`"))
         }
         _ if input.is("+") => {
             Err(input.error("protocols have no `++` or unary `+`; to count up, write `x += 1`"))
@@ -132,7 +138,10 @@ pub fn path(input: &mut Cursor) -> Result<Path> {
     if input.is("::")
         || matches!(first.text.as_str(), "crate" | "$crate" | "super" | "self" | "Self")
     {
-        let cure = "declare the `const`, type or function inside it, and name it bare";
+        let cure = match name.text.as_str() {
+            "cmp" => "compare with `<`, `==`, `a.min(b)` or `a.max(b)`",
+            _ => "declare the `const`, type or function inside it, and name it bare",
+        };
         return Err(first
             .site()
             .to(name.site())

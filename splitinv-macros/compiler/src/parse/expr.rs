@@ -178,7 +178,7 @@ fn unary(input: &mut Cursor) -> Result<Expr> {
         ExprKind::Negate(input.nested(unary)?.into())
     } else if input.is("&") && input.word(1).as_deref() == Some("mut") {
         return Err(input.error(
-            "protocols have no `&mut`; assign the variable itself, or loop over its indices",
+            "protocols have no `&mut`; leave it out before a link, and otherwise assign the variable itself",
         ));
     } else if input.eat("&") || input.eat("*") {
         // Every value is a copy, so a reference means the value.
@@ -228,6 +228,15 @@ fn member(input: &mut Cursor, mut base: Expr) -> Result<ExprKind> {
     }
     if !input.is_group(Delimiter::Parenthesis) {
         return Ok(ExprKind::Field(base.into(), name));
+    }
+    let inside = input.group(0, Delimiter::Parenthesis).map(|it| it.stream().to_string());
+    if name.text == "expect" && inside.is_some_and(|message| message.starts_with('"')) {
+        input.skip();
+        return Ok(ExprKind::Method(
+            base.into(),
+            Name { text: "unwrap".into(), ..name },
+            Vec::new(),
+        ));
     }
     Ok(ExprKind::Method(base.into(), name, atom::arguments(input)?))
 }

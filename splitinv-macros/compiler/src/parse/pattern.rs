@@ -65,6 +65,9 @@ pub fn pattern(input: &mut Cursor) -> Result<Pattern> {
 
 fn choice(input: &mut Cursor) -> Result<Pattern> {
     while input.eat_char('&') {}
+    if input.is("ref") && input.word(1).as_deref() == Some("mut") {
+        return Err(input.error("protocols have no `ref mut`, as a pattern binds a copy; bind it with `mut`, change it, and assign it back"));
+    }
     if input.is("ref") && input.word(1).is_some_and(|next| next != "if") {
         input.skip();
     }
