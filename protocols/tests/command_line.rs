@@ -1,5 +1,7 @@
 //! The `splitinv` binary, as a user runs it.
 
+#[path = "command_line/files.rs"]
+mod files;
 #[path = "command_line/runs.rs"]
 mod runs;
 

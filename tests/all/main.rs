@@ -1,15 +1,19 @@
 //! The tests that span the crates. They are one program, as linking many would take most of the time.
 
 mod allocation;
-mod budgets;
 mod catalogue;
 mod certificates;
 mod check;
 mod dot;
 mod families;
+mod files;
+mod generated;
 mod graph_files;
 mod itf;
+mod language;
+mod layers;
 mod misleading;
+mod models;
 mod networks;
 mod page;
 mod samples;

@@ -248,7 +248,14 @@ impl Findings {
         let has_tuple = |wiring: &Arc<Wiring>| wiring.first_tuple(property).is_some();
         let speaks = match &self.target {
             Target::Network(wiring) => has_tuple(wiring),
-            Target::Family(members) => members.small().any(|wiring| has_tuple(&wiring)),
+            Target::Family(members) => {
+                // `requires` may leave a gap after the first few sizes.
+                let later = [10, 33, 513].into_iter().filter_map(|least| members.next_size(least));
+                let later = later
+                    .filter(|&nodes| nodes < 1 << 16)
+                    .flat_map(|it| members.of_size(it).take(8));
+                members.small().chain(later).any(|wiring| has_tuple(&wiring))
+            }
         };
         if !speaks {
             let network = self.target.title();

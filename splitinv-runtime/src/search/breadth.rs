@@ -196,7 +196,8 @@ impl Search {
         mut initial: InitialStates,
     ) -> Result<(), Halt> {
         let (worker, mut state) = (&mut self.workers[0], Vec::new());
-        for _ in 0..BATCH_WORDS.div_ceil(width.get()).min(1 << 12) {
+        let most_words = batch_words(&self.subnetwork, 1);
+        for _ in 0..most_words.div_ceil(width.get()).min(1 << 12) {
             state.clone_from(&initial.state);
             if let Some(symmetry) = &self.symmetry {
                 worker.canoniser.canonise(symmetry, &mut state, self.subnetwork.budget())?;
@@ -234,12 +235,13 @@ impl Search {
         }
         let (cursor, is_met) = (AtomicUsize::new(first), AtomicBool::new(false));
         let most_states = ((1 << 16) / own_cost as usize).clamp(1, MOST_BLOCK_STATES);
-        let most_words = batch_words(subnetwork, threads);
+        let most_words = batch_words(subnetwork, threads.count());
         threads.each(&mut self.workers, is_large, |worker| -> Result<(), Halt> {
             let mut words = 0;
             while words < most_words && !is_met.load(Relaxed) {
-                let size = (BLOCK_WORDS * width.get().min(8) / worker.words_per_state.max(1))
-                    .clamp(1, most_states);
+                let size = ((BLOCK_WORDS * width.get().min(8)).min(most_words)
+                    / worker.words_per_state.max(1))
+                .clamp(1, most_states);
                 let start = cursor.fetch_add(size, Relaxed);
                 if start >= end {
                     break;
@@ -300,7 +302,7 @@ impl Search {
 }
 
 /// How many words of successors each thread may gather, which is fewer where memory is short.
-fn batch_words(subnetwork: &Subnetwork, threads: &Threads) -> usize {
-    let share = subnetwork.budget().room() / (64 * threads.count() as u64);
+fn batch_words(subnetwork: &Subnetwork, threads: usize) -> usize {
+    let share = subnetwork.budget().room() / (64 * threads as u64);
     share.clamp(1 << 10, BATCH_WORDS as u64) as usize
 }

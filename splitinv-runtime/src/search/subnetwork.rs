@@ -64,10 +64,14 @@ pub(crate) struct Subnetwork {
 impl Subnetwork {
     /// A subnetwork on which every node moves.
     pub fn whole(wiring: &Arc<Wiring>, goals: &[Goal], budget: &Budget) -> Result<Self, Halt> {
-        // Find out before the list of nodes is made that it cannot fit.
-        let links = wiring.link_count().saturating_mul(400);
-        drop(budget.lease(links.saturating_add(1000 * u64::from(wiring.node_count())))?);
+        Self::could_fit(wiring, budget)?;
         Self::new(wiring, &wiring.nodes().collect::<Vec<_>>(), goals, budget)
+    }
+
+    /// Fails at once, before any list of nodes is made, if the whole network cannot fit.
+    pub fn could_fit(wiring: &Wiring, budget: &Budget) -> Result<(), Halt> {
+        let links = wiring.link_count().saturating_mul(400);
+        budget.lease(links.saturating_add(1000 * u64::from(wiring.node_count()))).map(drop)
     }
 
     /// The work that [`Self::new`] takes.

@@ -11,7 +11,7 @@ use crate::budget::Halt;
 use crate::global::Goal;
 
 /// With more words of successors than this in hand, a worker asks the budget before it adds any.
-const UNCHECKED_WORDS: usize = 1 << 16;
+const UNCHECKED_WORDS: usize = 1 << 12;
 
 /// Kept a cache line apart from the next, as each is written all the time.
 #[repr(align(128))]

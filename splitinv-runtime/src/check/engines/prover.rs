@@ -170,17 +170,20 @@ impl Prover {
         if turn <= std::mem::replace(&mut self.last_plain_turn, turn) {
             return Ok(());
         }
+        // So short a turn is only for what is easy: the first attempt that runs out ends it.
+        let mut is_over = false;
         let (mut coarser_ran_out, is_first) = (false, self.dead_rules.is_none());
         for attempt in std::mem::take(&mut self.plain) {
             // No abstraction excludes more than the exact θ, and a finer one costs more.
             if self.finished.contains(&None) {
                 self.plain.clear();
-            } else if is_first && self.dead_rules.is_some() && self.wants_runs(open) {
+            } else if is_over || (is_first && self.dead_rules.is_some() && self.wants_runs(open)) {
                 self.plain.push(attempt);
             } else if (coarser_ran_out && attempt.cap.is_some())
                 || !self.attempt(&attempt, open, turn, context)?
             {
                 coarser_ran_out |= attempt.cap.is_some();
+                is_over = turn == FIRST_TURN;
                 self.plain.push(attempt);
             }
         }

@@ -65,7 +65,7 @@ pub(super) fn outlook(headway: Headway, nodes: usize) -> Outlook {
 /// What it takes to lay the network out, and to list the successors of one state.
 fn least_work(wiring: &Wiring) -> u64 {
     let nodes = u64::from(wiring.node_count());
-    (nodes + 2 * wiring.link_count()).saturating_mul(LAYOUT_STEPS + nodes / 8)
+    (nodes + 2 * wiring.link_count()).saturating_mul(LAYOUT_STEPS + nodes.min(4096) / 8)
 }
 
 pub(super) struct Exhaustive {
@@ -109,7 +109,9 @@ impl Engine for Exhaustive {
         let search = match &mut self.search {
             Some(search) => search,
             None if least_work(&self.wiring) > self.saved => {
-                return Ok(Outlook::Stalled);
+                // A search that cannot fit must not keep the check waiting.
+                return Subnetwork::could_fit(&self.wiring, &context.budget)
+                    .map(|()| Outlook::Stalled);
             }
             None => {
                 let whole = Subnetwork::whole(&self.wiring, goals, &context.budget)?;

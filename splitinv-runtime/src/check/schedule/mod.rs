@@ -82,8 +82,7 @@ impl Outlook {
 
     fn share(self) -> u64 {
         match self {
-            Self::Stalled => 1,
-            Self::Endless => 2,
+            Self::Stalled | Self::Endless => 1,
             Self::Steady | Self::Waiting | Self::Done => Self::STEADY_SHARE,
             Self::Promising => 32,
             Self::Closing => 128,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::effect_set::{EffectSet, EffectSetBuilder};
 use super::plan::{Arrangement, Plan};
 use super::shape::{SentEffect, Shape};
-use super::space::{ShapeId, Space, Span};
+use super::space::{ShapeId, Space, Span, reserved_words};
 use super::states::StateId;
 use crate::budget::Halt;
 use crate::budget::intern::{Entry, Id, Interner, ids};
@@ -80,8 +80,8 @@ struct Scratch {
 impl Closures {
     pub(super) fn new(sites: &Sites, mut space: Space, has_strangers: bool) -> Result<Self, Halt> {
         let plans = Plan::for_each_base(sites, &mut space, has_strangers)?;
-        // Room for the first solve of dense shapes. Pages that it does not touch cost nothing.
-        let (keys, words) = (1 << 9, 1 << 15);
+        let words = reserved_words(space.meter());
+        let keys = words / 64;
         let dense = space.shapes.iter().filter_map(|shape| shape.dense.as_ref());
         let most_sent = dense.map(|dense| dense.most_sent()).max().unwrap_or(0);
         let scratch = Scratch {

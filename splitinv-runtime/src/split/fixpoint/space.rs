@@ -50,6 +50,12 @@ pub(crate) struct Space {
     growths_used: usize,
 }
 
+/// How many words each table sets aside, so that a first solve of dense shapes need not allocate.
+/// Nothing claims them, so all the tables together take under a twentieth of the budget.
+pub(super) fn reserved_words(meter: &Meter) -> usize {
+    (meter.budget().room() / 1024).min(1 << 15) as usize
+}
+
 impl Space {
     pub(super) fn new(
         layout: Layout,
@@ -57,6 +63,7 @@ impl Space {
         keeps_neighbours_apart: bool,
         meter: Meter,
     ) -> Self {
+        let reserved = reserved_words(&meter);
         Self {
             tools: Tools::new(&layout, meter),
             layout,
@@ -70,8 +77,7 @@ impl Space {
             initial: Vec::new(),
             initial_ids: Interner::default(),
             key: Vec::new(),
-            // Room for a first solve. Pages that it does not touch cost nothing.
-            dense_states: Vec::with_capacity(1 << 17),
+            dense_states: Vec::with_capacity(4 * reserved),
             growths: Vec::new(),
             growths_used: 0,
         }
