@@ -10,7 +10,7 @@ mod world;
 
 pub(crate) use crate::protocol::Choice;
 pub use fairness::Idleness;
-pub(crate) use frame_map::{FrameMap, Part};
+pub(crate) use frame_map::FrameMap;
 pub(crate) use lasso::{LassoFlaw, Wait};
 pub(crate) use path::{Move, Path, RunStep, StepFault};
 pub(crate) use run::{Goal, Run};

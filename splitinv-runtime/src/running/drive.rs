@@ -47,7 +47,7 @@ impl<P: Protocol> Network<P> {
         runs: Runs,
         mut start: impl FnMut(&GlobalState<P>) -> I,
     ) -> Result<Coverage, Mismatch<P>> {
-        let (mut fired, mut shortest) = (RuleCounts::new(P::SPEC), None::<Failure>);
+        let (mut fired, mut shortest) = (RuleCounts::new(P::SPEC), None::<Divergence>);
         for seed in runs.seeds() {
             let steps = match shortest.as_ref().map(|it| it.path.steps.len() as u64) {
                 Some(0) => break,
@@ -102,7 +102,7 @@ impl<P: Protocol> Network<P> {
     }
 }
 
-struct Failure {
+struct Divergence {
     /// Up to the step that shows the difference.
     path: Path,
     /// The model's state and the implementation's, as they print; or else the panic.
@@ -114,7 +114,7 @@ fn compare<I: Implementation>(
     start: &mut impl FnMut(&GlobalState<I::Model>) -> I,
     initial: &World,
     moves: &[Move],
-) -> Option<Failure> {
+) -> Option<Divergence> {
     let (wiring, mut model) = (&initial.wiring, GlobalState::new(initial.clone()));
     let mut path = Path { initial: initial.clone(), steps: Vec::new() };
     let difference = quiet::catch(|| {
@@ -134,10 +134,10 @@ fn compare<I: Implementation>(
             code.apply(&event);
         }
     });
-    Some(Failure { difference: difference.transpose()?, path })
+    Some(Divergence { difference: difference.transpose()?, path })
 }
 
-impl Failure {
+impl Divergence {
     fn shrunk(mut self, compare: &mut dyn FnMut(&World, &[Move]) -> Option<Self>) -> Self {
         let mut try_without = |failure: &mut Self, is_dropped: &dyn Fn(usize) -> bool| {
             let steps = failure.path.steps.iter().enumerate();
@@ -172,7 +172,7 @@ impl Failure {
 /// A short run after which an implementation differs from its model. `Debug` prints it as
 /// `Display` does, so that `unwrap` shows it.
 pub struct Mismatch<P> {
-    failure: Box<Failure>,
+    failure: Box<Divergence>,
     runs: Runs,
     protocol: PhantomData<fn() -> P>,
 }
@@ -196,7 +196,7 @@ impl<P> Mismatch<P> {
 
 impl<P> fmt::Display for Mismatch<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Failure { path, difference } = &*self.failure;
+        let Divergence { path, difference } = &*self.failure;
         let (name, steps) =
             (path.initial.wiring.spec.name, counted(path.steps.len() as u64, "step"));
         writeln!(f, "the implementation differs from `{name}` after {steps}\n")?;

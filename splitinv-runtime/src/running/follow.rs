@@ -78,7 +78,7 @@ impl<'a, P> Follower<'a, P> {
                 return Ok(());
             }
             let before = self.before(self.steps + 1)?;
-            let (mut after, mut refusal) = (States::default(), None::<StepError>);
+            let (mut after, mut refusal) = (WorldSet::default(), None::<StepError>);
             for state in &before {
                 match try_event(&state.world, event) {
                     Ok(step) => after.insert(state.world.clone(), Some(&step)),
@@ -104,7 +104,7 @@ impl<'a, P> Follower<'a, P> {
         log.into_iter().enumerate().try_for_each(|(at, logged)| {
             let number = self.steps + usize::from(at > 0);
             let (before, mut after, mut others) =
-                (self.before(number)?, States::default(), BTreeSet::new());
+                (self.before(number)?, WorldSet::default(), BTreeSet::new());
             let mut offer = |state: GlobalState<P>| match observe(&state) {
                 seen if seen == logged => after.insert(state.world, None),
                 seen if after.worlds.is_empty() && others.len() < 64 => {
@@ -145,10 +145,10 @@ impl<'a, P> Follower<'a, P> {
             });
             self.possible = (all.len() <= MOST_STATES).then_some(all);
         }
-        let too_many = || Rejection { step, cause: Cause::TooManyStates, enabled: Vec::new() };
+        let too_many = || Rejection { step, cause: Ground::TooManyStates, enabled: Vec::new() };
         let possible = self.possible.as_ref().ok_or_else(too_many)?;
         let Some(is_unlogged) = &self.is_unlogged else { return Ok(possible.clone()) };
-        let (mut states, mut done) = (States::default(), 0);
+        let (mut states, mut done) = (WorldSet::default(), 0);
         possible.iter().for_each(|state| states.insert(state.world.clone(), None));
         while let Some(world) =
             states.worlds.get(done).filter(|_| states.worlds.len() <= MOST_STATES)
@@ -165,11 +165,11 @@ impl<'a, P> Follower<'a, P> {
         &mut self,
         step: usize,
         before: &[GlobalState<P>],
-        after: States,
+        after: WorldSet,
         cause: impl FnOnce() -> String,
     ) -> Result<(), Rejection<P>> {
         let Some(after) = after.into_states() else {
-            return Err(Rejection { step, cause: Cause::TooManyStates, enabled: Vec::new() });
+            return Err(Rejection { step, cause: Ground::TooManyStates, enabled: Vec::new() });
         };
         if !after.is_empty() {
             (self.possible, self.steps) = (Some(after), step);
@@ -178,14 +178,14 @@ impl<'a, P> Follower<'a, P> {
         let Some(wiring) = before.first().map(|state| &state.world.wiring) else {
             return Err(Rejection {
                 step: 0,
-                cause: Cause::Impossible("no initial state passes the tests".to_owned()),
+                cause: Ground::Impossible("no initial state passes the tests".to_owned()),
                 enabled: Vec::new(),
             });
         };
         let moves: BTreeSet<_> =
             before.iter().flat_map(|it| metered(|meter| enabled(&it.world, meter))).collect();
         let enabled = moves.into_iter().map(|made| Event::of(wiring, made)).collect();
-        Err(Rejection { step, cause: Cause::Impossible(cause()), enabled })
+        Err(Rejection { step, cause: Ground::Impossible(cause()), enabled })
     }
 }
 
@@ -212,12 +212,12 @@ fn bytes(world: &World) -> u64 {
 
 /// Different states, in the order in which they came.
 #[derive(Default)]
-struct States {
+struct WorldSet {
     worlds: Vec<World>,
     seen: HashSet<Vec<(Location, Vec<Code>)>>,
 }
 
-impl States {
+impl WorldSet {
     /// Adds the state that `step`, if any, leads to.
     fn insert(&mut self, mut world: World, step: Option<&RunStep>) {
         step.into_iter().for_each(|step| world.redo(step));
@@ -239,11 +239,11 @@ impl States {
 /// Where a log stops being a run of the model. `Debug` prints it as `Display` does.
 pub struct Rejection<P> {
     step: usize,
-    cause: Cause,
+    cause: Ground,
     enabled: Vec<Event<P>>,
 }
 
-enum Cause {
+enum Ground {
     Impossible(String),
     TooManyStates,
 }
@@ -261,7 +261,7 @@ impl<P> Rejection<P> {
 
     /// Whether the log left too many states open to follow it, so that it may be a run after all.
     pub fn is_undecided(&self) -> bool {
-        matches!(self.cause, Cause::TooManyStates)
+        matches!(self.cause, Ground::TooManyStates)
     }
 }
 
@@ -273,12 +273,12 @@ impl<P> fmt::Display for Rejection<P> {
             format!("step {}", self.step)
         };
         match &self.cause {
-            Cause::Impossible(cause) => write!(
+            Ground::Impossible(cause) => write!(
                 f,
                 "the log is no run of the model at {place}: {cause}\nEnabled there: {}",
                 some_of(&self.enabled, Event::to_string)
             ),
-            Cause::TooManyStates => write!(
+            Ground::TooManyStates => write!(
                 f,
                 "the log cannot be followed at {place}, as the model could be in over {} states; log more, or narrow `initial_states()`",
                 grouped(MOST_STATES as u64)

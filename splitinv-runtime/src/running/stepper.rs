@@ -9,7 +9,7 @@ use crate::global::{FrameMap, Move, RunStep, World};
 use crate::network::Network;
 use crate::protocol::NodeId;
 use crate::report::{GlobalState, Trace, fault_in_words};
-use crate::simulate::{Actions, Monitor};
+use crate::simulate::{Monitor, MoveLister};
 
 /// A state of the model, which takes one step at a time. Clone it to try two ways on.
 pub struct Stepper<P> {
@@ -131,7 +131,7 @@ impl<P> Clone for Stepper<P> {
 
 /// Each move of every node that has a successor.
 pub(super) fn enabled(world: &World, meter: &mut Meter) -> Result<Vec<Move>, Halt> {
-    let (mut actions, mut moves) = (Actions::new(world.wiring.spec), Vec::new());
+    let (mut actions, mut moves) = (MoveLister::new(world.wiring.spec), Vec::new());
     for node in world.wiring.nodes() {
         moves.extend(actions.of(world, node, false, meter)?);
     }

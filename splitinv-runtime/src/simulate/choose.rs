@@ -25,9 +25,9 @@ type Visitor<'a> =
     dyn FnMut(RuleId, Outcome, &dyn Fn() -> Move, &mut Meter) -> Result<(), Halt> + 'a;
 
 /// Lists what a node can do.
-pub(crate) struct Actions(Runner);
+pub(crate) struct MoveLister(Runner);
 
-impl Actions {
+impl MoveLister {
     pub fn new(spec: &'static Spec) -> Self {
         Self(Runner::new(spec))
     }
@@ -74,7 +74,7 @@ impl Actions {
 pub(crate) struct Chooser {
     wiring: Arc<Wiring>,
     pub random: Rng,
-    actions: Actions,
+    actions: MoveLister,
     takes_faults: bool,
     /// Nodes whose actions the latest steps may have changed, oldest first.
     touched: VecDeque<NodeId>,
@@ -86,7 +86,7 @@ impl Chooser {
         Self {
             wiring: Arc::clone(wiring),
             random,
-            actions: Actions::new(wiring.spec),
+            actions: MoveLister::new(wiring.spec),
             takes_faults,
             touched: VecDeque::new(),
             last_mover: NodeId(0),

@@ -8,7 +8,6 @@
 //! width depends on the platform. So one seed gives one run.
 
 mod choose;
-mod classes;
 mod monitor;
 mod start;
 
@@ -16,7 +15,7 @@ use std::sync::Arc;
 
 use splitinv_ir::{Claim, KindId, RuleId, Spec};
 
-pub(crate) use choose::{Actions, Chooser};
+pub(crate) use choose::{Chooser, MoveLister};
 pub(crate) use monitor::Monitor;
 pub(crate) use start::random_start;
 

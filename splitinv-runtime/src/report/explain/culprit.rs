@@ -5,7 +5,7 @@ use splitinv_ir::{
     keep, keep_all, keep_text,
 };
 
-use super::names::{Piece, Reading};
+use super::names::{Portion, Reading};
 use super::reads::readings;
 use crate::global::{FrameMap, Run, World};
 use crate::protocol::NodeId;
@@ -83,7 +83,7 @@ fn overrun_array(spec: &'static Spec, property: &Property, frame: &Frame) -> Opt
             let variable = variables.iter().find(|it| it.cells().contains(&place.cell.index()));
             let variable = variable.expect("a cell belongs to a variable");
             each_index(offset.expr, 1, &lets, &mut |check, length, stride| {
-                let array = array_of(Piece::whole(variable), place, length, stride);
+                let array = array_of(Portion::whole(variable), place, length, stride);
                 names.extend(array.map(|suffix| (check, format!("{}{suffix}", variable.name))));
             });
         }
@@ -116,15 +116,15 @@ fn each_index(offset: &Expr, stride: i64, lets: &[Stmt], visit: &mut dyn FnMut(E
     }
 }
 
-/// The way from a piece to the array of this shape around the place, with `[_]` for each index.
-fn array_of(piece: Piece, place: &Place, length: u16, stride: i64) -> Option<String> {
-    let mut part = piece.parts().find(|part| part.cells.contains(&place.cell.index()));
-    match *piece.ty {
+/// The way from a portion to the array of this shape around the place, with `[_]` for each index.
+fn array_of(portion: Portion, place: &Place, length: u16, stride: i64) -> Option<String> {
+    let mut part = portion.parts().find(|part| part.cells.contains(&place.cell.index()));
+    match *portion.ty {
         Type::Array(element, own) if (own, element.width() as i64) == (length, stride) => {
-            return Some(piece.suffix);
+            return Some(portion.suffix);
         }
-        Type::Array(..) => part.as_mut()?.suffix = piece.suffix + "[_]",
-        Type::Option(ty) => part = Some(Piece { ty, ..piece }),
+        Type::Array(..) => part.as_mut()?.suffix = portion.suffix + "[_]",
+        Type::Option(ty) => part = Some(Portion { ty, ..portion }),
         _ => {}
     }
     array_of(part?, place, length, stride)

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::names::{Piece, Reading, seen_by};
+use super::names::{Portion, Reading, seen_by};
 use super::reads::readings;
 use crate::global::{Goal, Location, Run, World};
 use crate::protocol::NodeId;
@@ -82,7 +82,7 @@ fn snapshot(world: &World, location: Location, viewers: &[NodeId]) -> Snapshot {
     let codes = world.get(location);
     let values = location.record(wiring).visible().map(|variable| Reading {
         variable: seen_by(wiring, viewer, location, variable),
-        value: Piece::whole(variable).show_briefly(wiring, location, &codes),
+        value: Portion::whole(variable).show_briefly(wiring, location, &codes),
         location,
     });
     Snapshot { owner, values: values.collect() }

@@ -71,7 +71,7 @@ impl fmt::Display for Change {
 
 /// A variable, or one of its elements or fields.
 #[derive(Clone)]
-pub(super) struct Piece {
+pub(super) struct Portion {
     /// What follows the variable's name, such as `[2].round`.
     pub suffix: String,
     pub ty: &'static Type,
@@ -79,7 +79,7 @@ pub(super) struct Piece {
     pub cells: Range<usize>,
 }
 
-impl Piece {
+impl Portion {
     pub fn whole(variable: &'static Variable) -> Self {
         Self { suffix: String::new(), ty: &variable.ty, cells: variable.cells() }
     }
@@ -96,7 +96,7 @@ impl Piece {
         })
     }
 
-    /// The largest pieces that hold the marked cells and as few others as can be. Only with
+    /// The largest portions that hold the marked cells and as few others as can be. Only with
     /// `is_some` does it look inside an `Option` of which some cells are marked and some are not.
     pub fn narrowed(self, is_marked: &dyn Fn(usize) -> bool, is_some: bool) -> Vec<Self> {
         let marked = self.cells.clone().filter(|&at| is_marked(at)).count();
@@ -234,19 +234,19 @@ impl Path {
 
     /// Each element or field that a step changes.
     pub fn differences(&self, step: &RunStep) -> Vec<Change> {
-        self.changed(step, |piece, has_changed| piece.narrowed(has_changed, true))
+        self.changed(step, |portion, has_changed| portion.narrowed(has_changed, true))
     }
 
     /// Each variable that a step changes, whole.
     pub fn changes(&self, step: &RunStep) -> Vec<[String; 3]> {
-        let whole = self.changed(step, |piece, _| vec![piece]).into_iter();
+        let whole = self.changed(step, |portion, _| vec![portion]).into_iter();
         whole.map(|it| [it.variable, it.from, it.to]).collect()
     }
 
     fn changed(
         &self,
         step: &RunStep,
-        narrow: fn(Piece, &dyn Fn(usize) -> bool) -> Vec<Piece>,
+        narrow: fn(Portion, &dyn Fn(usize) -> bool) -> Vec<Portion>,
     ) -> Vec<Change> {
         let (wiring, mut changes) = (&*self.initial.wiring, Vec::new());
         for update in &step.changes {
@@ -255,11 +255,11 @@ impl Path {
             let variables = location.record(wiring).visible();
             for variable in variables.filter(|it| it.cells().any(has_changed)) {
                 let name = written_by(wiring, step.made.node, location, variable);
-                let pieces = narrow(Piece::whole(variable), &has_changed);
-                changes.extend(pieces.iter().map(|piece| Change {
-                    variable: format!("{name}{}", piece.suffix),
-                    from: piece.show(wiring, location, &update.before),
-                    to: piece.show(wiring, location, &update.after),
+                let portions = narrow(Portion::whole(variable), &has_changed);
+                changes.extend(portions.iter().map(|portion| Change {
+                    variable: format!("{name}{}", portion.suffix),
+                    from: portion.show(wiring, location, &update.before),
+                    to: portion.show(wiring, location, &update.after),
                 }));
             }
         }

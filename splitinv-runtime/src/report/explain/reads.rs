@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashSet;
 use splitinv_ir::{End, Expr, LinkRef, Owner, Property, Variable};
 
-use super::names::{Piece, Reading, written_by};
+use super::names::{Portion, Reading, written_by};
 use crate::global::{Location, World};
 use crate::protocol::NodeId;
 use crate::report::grouped;
@@ -19,7 +19,7 @@ struct Instance {
     viewer: NodeId,
     location: Location,
     variable: &'static Variable,
-    piece: Piece,
+    portion: Portion,
 }
 
 /// What the expressions may read for this tuple, in the order in which they are written.
@@ -45,10 +45,10 @@ pub(super) fn readings(
     };
     exprs.iter().for_each(|expr| expr.walk(&mut note));
 
-    let (view, mut readings) = (View { world, property, tuple }, Vec::new());
+    let (view, mut readings) = (Vantage { world, property, tuple }, Vec::new());
     for (owner, variable, mask) in read {
-        for piece in Piece::whole(variable).narrowed(&|at| mask[at], false) {
-            readings.extend(view.summarise(owner, view.instances(owner, variable, &piece)));
+        for portion in Portion::whole(variable).narrowed(&|at| mask[at], false) {
+            readings.extend(view.summarise(owner, view.instances(owner, variable, &portion)));
         }
     }
     // Two folds may read the same.
@@ -65,13 +65,13 @@ fn without_binder(owner: Owner) -> Owner {
     }
 }
 
-struct View<'a> {
+struct Vantage<'a> {
     world: &'a World,
     property: &'a Property,
     tuple: &'a [NodeId],
 }
 
-impl View<'_> {
+impl Vantage<'_> {
     /// The position of the owner's node among the property's parameters and the nodes of its folds.
     fn subject(owner: Owner) -> Option<usize> {
         match owner {
@@ -80,10 +80,15 @@ impl View<'_> {
         }
     }
 
-    fn instances(&self, owner: Owner, variable: &'static Variable, piece: &Piece) -> Vec<Instance> {
+    fn instances(
+        &self,
+        owner: Owner,
+        variable: &'static Variable,
+        portion: &Portion,
+    ) -> Vec<Instance> {
         let wiring = &self.world.wiring;
         let plain =
-            |viewer, location| Instance { viewer, location, variable, piece: piece.clone() };
+            |viewer, location| Instance { viewer, location, variable, portion: portion.clone() };
         let Some(subject) = Self::subject(owner) else {
             return vec![plain(NodeId(0), Location::Shared)];
         };
@@ -103,12 +108,12 @@ impl View<'_> {
                 if let Owner::End(_, end) = owner
                     && (location.member(wiring, 0) == viewer) == (end == End::Far)
                 {
-                    let (record, cells) = (location.record(wiring), &piece.cells);
+                    let (record, cells) = (location.record(wiring), &portion.cells);
                     let shift = usize::from(record.end_width);
                     let is_twin =
                         |it: &&Variable| it.first.index() == variable.first.index() + shift;
                     instance.variable = record.visible().find(is_twin).expect("ends are alike");
-                    instance.piece.cells = cells.start + shift..cells.end + shift;
+                    instance.portion.cells = cells.start + shift..cells.end + shift;
                 }
                 if seen.insert((location, instance.variable.first)) {
                     instances.push(instance);
@@ -125,7 +130,7 @@ impl View<'_> {
         }
         let mut by_value = BTreeMap::<_, Vec<_>>::new();
         for it in &instances {
-            let codes = self.world.get(it.location)[it.piece.cells.clone()].to_vec();
+            let codes = self.world.get(it.location)[it.portion.cells.clone()].to_vec();
             by_value.entry(codes).or_default().push(it);
         }
         let mut groups: Vec<_> = by_value.into_values().collect();
@@ -140,7 +145,7 @@ impl View<'_> {
             let name = first.variable.name.trim_start_matches("peer.");
             let more = if listed.is_empty() { "all" } else { "another" };
             let noun = if owner.link().is_some() { "links" } else { "nodes" };
-            let variable = format!("{name}{} of {more} {count} {noun}", first.piece.suffix);
+            let variable = format!("{name}{} of {more} {count} {noun}", first.portion.suffix);
             Reading { variable, ..self.reading(owner, first) }
         };
         readings.extend(usual.as_deref().map(counted));
@@ -159,8 +164,8 @@ impl View<'_> {
         };
         let name = written_by(wiring, instance.viewer, location, instance.variable);
         Reading {
-            variable: format!("{whose}{name}{}", instance.piece.suffix),
-            value: instance.piece.show_briefly(wiring, location, &self.world.get(location)),
+            variable: format!("{whose}{name}{}", instance.portion.suffix),
+            value: instance.portion.show_briefly(wiring, location, &self.world.get(location)),
             location,
         }
     }

@@ -31,8 +31,8 @@ pub enum Passage {
     },
 }
 
-/// Some steps in a row. Two blocks of one shape fire the same rules.
-struct Block {
+/// Some steps in a row. Two stretches of one shape fire the same rules.
+struct Stretch {
     shape: usize,
     steps: Range<usize>,
     passages: Vec<Passage>,
@@ -52,17 +52,17 @@ pub(super) fn fold(path: &Path, run: Option<&Run>) -> Vec<Passage> {
 
 fn fold_by<K: Hash + Eq>(steps: Range<usize>, key: impl Fn(usize) -> K) -> Vec<Passage> {
     let mut shapes = HashMap::new();
-    let block = |at| Block {
+    let stretch = |at| Stretch {
         shape: number(&mut shapes, key(at)),
         steps: at..at + 1,
         passages: vec![Passage::Step(at)],
     };
-    let mut blocks: Vec<_> = steps.map(block).collect();
+    let mut stretches: Vec<_> = steps.map(stretch).collect();
     loop {
-        let before = blocks.len();
-        blocks = fold_once(&blocks);
-        if blocks.len() == before {
-            return blocks.into_iter().flat_map(|block| block.passages).collect();
+        let before = stretches.len();
+        stretches = fold_once(&stretches);
+        if stretches.len() == before {
+            return stretches.into_iter().flat_map(|stretch| stretch.passages).collect();
         }
     }
 }
@@ -72,13 +72,13 @@ fn number<K: Hash + Eq>(numbers: &mut HashMap<K, usize>, key: K) -> usize {
     *numbers.entry(key).or_insert(next)
 }
 
-fn fold_once(mut blocks: &[Block]) -> Vec<Block> {
+fn fold_once(mut stretches: &[Stretch]) -> Vec<Stretch> {
     let (mut folded, mut shapes) = (Vec::new(), HashMap::new());
     let shown =
-        |round: &[Block]| round.iter().flat_map(|it| it.passages.clone()).collect::<Vec<_>>();
-    while !blocks.is_empty() {
-        let (length, rounds) = repeat_at_start(blocks).unwrap_or((1, 1));
-        let (taken, rest) = blocks.split_at(length * rounds);
+        |round: &[Stretch]| round.iter().flat_map(|it| it.passages.clone()).collect::<Vec<_>>();
+    while !stretches.is_empty() {
+        let (length, rounds) = repeat_at_start(stretches).unwrap_or((1, 1));
+        let (taken, rest) = stretches.split_at(length * rounds);
         let (first, last) = (&taken[..length], &taken[taken.len() - length..]);
         let mut passages = shown(first);
         if rounds > 1 {
@@ -88,18 +88,18 @@ fn fold_once(mut blocks: &[Block]) -> Vec<Block> {
         }
         let shape = (first.iter().map(|it| it.shape).collect::<Vec<_>>(), rounds);
         let steps = first[0].steps.start..last[length - 1].steps.end;
-        folded.push(Block { shape: number(&mut shapes, shape), steps, passages });
-        blocks = rest;
+        folded.push(Stretch { shape: number(&mut shapes, shape), steps, passages });
+        stretches = rest;
     }
     folded
 }
 
 /// The length of a round and the number of rounds, for the shortest round that is worth folding.
-fn repeat_at_start(blocks: &[Block]) -> Option<(usize, usize)> {
-    (1..=LONGEST_ROUND.min(blocks.len() / 3)).find_map(|length| {
-        let pairs = blocks.iter().zip(&blocks[length..]);
+fn repeat_at_start(stretches: &[Stretch]) -> Option<(usize, usize)> {
+    (1..=LONGEST_ROUND.min(stretches.len() / 3)).find_map(|length| {
+        let pairs = stretches.iter().zip(&stretches[length..]);
         let rounds = 1 + pairs.take_while(|(a, b)| a.shape == b.shape).count() / length;
-        let lines = || blocks[..length].iter().map(|it| it.passages.len()).sum::<usize>();
+        let lines = || stretches[..length].iter().map(|it| it.passages.len()).sum::<usize>();
         (rounds > 2 && (rounds - 2) * lines() >= LEAST_HIDDEN).then_some((length, rounds))
     })
 }

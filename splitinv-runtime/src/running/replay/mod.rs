@@ -26,7 +26,7 @@ use crate::budget::{Budget, Bug, Halt, Limits};
 use crate::global::{FrameMap, Goal, LassoFlaw, Move, Path, Run, RunStep, World};
 use crate::network::Wiring;
 use crate::protocol::{NodeId, Protocol};
-use crate::simulate::{Actions, Monitor, Shown};
+use crate::simulate::{Monitor, MoveLister, Shown};
 use crate::topology::Target;
 
 /// Why a trace cannot be followed to its end.
@@ -57,7 +57,7 @@ enum Lapse {
 }
 
 /// What came of one trace.
-struct Attempt {
+struct Retrial {
     /// A simulated run that broke nothing has none.
     goal: Option<Goal>,
     /// The steps that could be taken.
@@ -85,17 +85,17 @@ impl SavedReport {
         network: Option<&Arc<Wiring>>,
         budget: &Budget,
     ) -> Result<Replay<P>, ReplayError> {
-        let mut attempts = Vec::new();
+        let mut retrials = Vec::new();
         for trace in self.chosen() {
             let wiring =
                 network.cloned().map_or_else(|| place(spec, &trace.network, budget), Ok)?;
-            attempts.push(attempt(
+            retrials.push(retrial(
                 trace,
                 &wiring,
                 &mut Meter::new(budget, "replaying", Turn::UNLIMITED),
             )?);
         }
-        Ok(Replay::new(name, attempts))
+        Ok(Replay::new(name, retrials))
     }
 }
 
@@ -112,11 +112,11 @@ fn place(spec: &'static Spec, network: &str, budget: &Budget) -> Result<Arc<Wiri
     }
 }
 
-fn attempt(
+fn retrial(
     trace: &SavedTrace,
     wiring: &Arc<Wiring>,
     meter: &mut Meter,
-) -> Result<Attempt, ReplayError> {
+) -> Result<Retrial, ReplayError> {
     let goal_named = |name: &String| {
         let mut goals = Goal::all(wiring.spec).into_iter().chain([Goal::Deadlock]);
         goals
@@ -132,7 +132,7 @@ fn attempt(
         Ok(start) => start,
         Err(obstacle) => {
             let shown = Shown::Path(Path { initial: World::first(wiring), steps: Vec::new() });
-            return Ok(Attempt {
+            return Ok(Retrial {
                 goal,
                 shown,
                 lapse: Some(Lapse::Start(obstacle)),
@@ -159,7 +159,7 @@ fn attempt(
     }
 
     let run = match goal {
-        None => return Ok(Attempt { goal, shown: Shown::Path(path), lapse, unused }),
+        None => return Ok(Retrial { goal, shown: Shown::Path(path), lapse, unused }),
         Some(goal) if goal.property(wiring.spec).is_some_and(|it| it.claim.is_liveness()) => {
             let (start, moves) = (trace.loop_start.unwrap_or(path.steps.len()), path.moves());
             match lapse {
@@ -175,8 +175,8 @@ fn attempt(
         }
     };
     Ok(match run {
-        Ok(run) => Attempt { goal, shown: Shown::Run(run), lapse: None, unused },
-        Err(lapse) => Attempt { goal, shown: Shown::Path(path), lapse: Some(lapse), unused },
+        Ok(run) => Retrial { goal, shown: Shown::Run(run), lapse: None, unused },
+        Err(lapse) => Retrial { goal, shown: Shown::Path(path), lapse: Some(lapse), unused },
     })
 }
 
@@ -205,7 +205,7 @@ fn take(
     {
         return Ok(Ok(step));
     }
-    let enabled = Actions::new(wiring.spec).of(world, node, true, meter)?;
+    let enabled = MoveLister::new(wiring.spec).of(world, node, true, meter)?;
     let fits = |made: &&Move| {
         made.rule == rule
             && wanted.iter().zip(&made.choices).all(|(a, b)| a.is_none_or(|a| a == *b))
@@ -242,7 +242,7 @@ fn run_within(
     Ok(None)
 }
 
-impl Attempt {
+impl Retrial {
     fn wiring(&self) -> &Arc<Wiring> {
         &self.shown.path().initial.wiring
     }

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use serde_json::{Value, json};
 
-use super::{Attempt, Lapse, Obstacle};
+use super::{Lapse, Obstacle, Retrial};
 use crate::check::Verdict;
 use crate::export::{Account, ExportError, Format};
 use crate::global::{Goal, LassoFlaw};
@@ -17,26 +17,26 @@ use crate::running::{export, some_of};
 #[must_use = "ask `shows_bug`"]
 pub struct Replay<P> {
     /// At least one.
-    attempts: Vec<Attempt>,
+    retrials: Vec<Retrial>,
     /// The protocol's name.
     name: &'static str,
     protocol: PhantomData<fn() -> P>,
 }
 
 impl<P> Replay<P> {
-    pub(super) fn new(name: &'static str, attempts: Vec<Attempt>) -> Self {
-        assert!(!attempts.is_empty(), "a saved report has a trace");
-        Self { attempts, name, protocol: PhantomData }
+    pub(super) fn new(name: &'static str, retrials: Vec<Retrial>) -> Self {
+        assert!(!retrials.is_empty(), "a saved report has a trace");
+        Self { retrials, name, protocol: PhantomData }
     }
 
     /// Whether some trace still breaks its property.
     pub fn shows_bug(&self) -> bool {
-        self.attempts.iter().any(Attempt::shows_bug)
+        self.retrials.iter().any(Retrial::shows_bug)
     }
 
     /// Each trace that was tried.
     pub fn traces(&self) -> impl ExactSizeIterator<Item = TraceReplay<'_, P>> {
-        self.attempts.iter().map(|attempt| TraceReplay { attempt, protocol: PhantomData })
+        self.retrials.iter().map(|retrial| TraceReplay { retrial, protocol: PhantomData })
     }
 
     /// The result as the command line's `--json` prints it.
@@ -50,16 +50,16 @@ impl<P> Replay<P> {
     /// For any other format, or if the run is too large for ITF.
     pub fn export(&self, format: Format) -> Result<String, ExportError> {
         let property =
-            |it: &Attempt| (it.name().unwrap_or("the run").to_owned(), it.verdict(), it.outcome());
+            |it: &Retrial| (it.name().unwrap_or("the run").to_owned(), it.verdict(), it.outcome());
         let account = Account {
             verdict: self.shows_bug().then_some(Verdict::Fails),
-            properties: self.attempts.iter().map(property).collect(),
+            properties: self.retrials.iter().map(property).collect(),
             summary: vec![format!("{}.", self.headline())],
             firings: Vec::new(),
             warnings: self.warnings(),
         };
         export(
-            &self.attempts.iter().map(Attempt::explanation).collect::<Vec<_>>(),
+            &self.retrials.iter().map(Retrial::explanation).collect::<Vec<_>>(),
             &account,
             format,
         )
@@ -67,10 +67,10 @@ impl<P> Replay<P> {
 
     /// What was dropped from the network's file or from the trace, and what the compiler found doubtful.
     pub fn warnings(&self) -> Vec<String> {
-        let unused = self.attempts.iter().filter_map(|attempt| attempt.unused.first()).map(|name| {
+        let unused = self.retrials.iter().filter_map(|retrial| retrial.unused.first()).map(|name| {
             format!("the trace chose a value for `{}`, which does not start as `any` here, so that choice is dropped", on_one_line(name))
         });
-        let wiring = self.attempts[0].wiring();
+        let wiring = self.retrials[0].wiring();
         let doubts = wiring.spec.warnings.iter().map(|&it| it.to_owned());
         doubts.chain(wiring.warnings.iter().cloned()).chain(unused).collect()
     }
@@ -78,19 +78,19 @@ impl<P> Replay<P> {
     fn headline(&self) -> String {
         let outcome = match () {
             () if self.shows_bug() => "fails: the trace still shows its bug in",
-            () if self.attempts.iter().all(|it| it.lapse.is_none()) => {
+            () if self.retrials.iter().all(|it| it.lapse.is_none()) => {
                 "replayed: the trace is still a run of"
             }
-            () if self.attempts.iter().any(|it| it.goal.is_some() && !it.is_witness()) => {
+            () if self.retrials.iter().any(|it| it.goal.is_some() && !it.is_witness()) => {
                 "gone: the trace no longer shows its bug in"
             }
             () => "changed: the trace no longer does what it did in",
         };
-        format!("{outcome} {} on {}", self.name, self.attempts[0].wiring().title)
+        format!("{outcome} {} on {}", self.name, self.retrials[0].wiring().title)
     }
 
     fn rows(&self) -> Vec<Vec<String>> {
-        self.attempts
+        self.retrials
             .iter()
             .map(|it| vec![it.name().unwrap_or("the run").to_owned(), it.outcome()])
             .collect()
@@ -100,11 +100,11 @@ impl<P> Replay<P> {
     pub(crate) fn write(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}\n", self.headline())?;
         write_rows(f, &self.rows())?;
-        self.attempts.iter().try_for_each(|attempt| write!(f, "\n{}", attempt.explanation()))
+        self.retrials.iter().try_for_each(|retrial| write!(f, "\n{}", retrial.explanation()))
     }
 
     pub(crate) fn json(&self) -> Value {
-        let attempt = |it: &Attempt| {
+        let retrial = |it: &Retrial| {
             json!({
                 "name": it.name(),
                 "verdict": it.verdict().to_string(),
@@ -117,13 +117,13 @@ impl<P> Replay<P> {
         let mut report = json!({
             "format": FORMAT,
             "protocol": self.name,
-            "network": self.attempts[0].wiring().title,
+            "network": self.retrials[0].wiring().title,
             "verdict": if self.shows_bug() { "fails" } else { "unknown" },
             "shows_bug": self.shows_bug(),
-            "properties": self.attempts.iter().filter(|it| it.goal.is_some()).map(attempt).collect::<Value>(),
+            "properties": self.retrials.iter().filter(|it| it.goal.is_some()).map(retrial).collect::<Value>(),
             "warnings": self.warnings(),
         });
-        if let Some(mut plain) = self.attempts.iter().find(|it| it.goal.is_none()).map(attempt) {
+        if let Some(mut plain) = self.retrials.iter().find(|it| it.goal.is_none()).map(retrial) {
             for key in ["reproduced", "blocked_step", "reason", "trace"] {
                 report[key] = plain[key].take();
             }
@@ -147,38 +147,38 @@ impl<P> fmt::Debug for Replay<P> {
 
 /// What came of one saved trace.
 pub struct TraceReplay<'a, P> {
-    attempt: &'a Attempt,
+    retrial: &'a Retrial,
     protocol: PhantomData<fn() -> P>,
 }
 
 impl<'a, P> TraceReplay<'a, P> {
     /// The trace's property, unless it is a simulated run that broke none.
     pub fn property(&self) -> Option<&'static str> {
-        self.attempt.name()
+        self.retrial.name()
     }
 
     /// Whether it still does what it did: breaks its property, or reaches its `sometimes`.
     pub fn is_reproduced(&self) -> bool {
-        self.attempt.lapse.is_none()
+        self.retrial.lapse.is_none()
     }
 
     /// The number of the first step that cannot be taken, counted from 1. The initial state is 0.
     pub fn blocked_step(&self) -> Option<usize> {
-        self.attempt.blocked_step()
+        self.retrial.blocked_step()
     }
 
     /// What came of it, in words.
     pub fn outcome(&self) -> String {
-        self.attempt.outcome()
+        self.retrial.outcome()
     }
 
     /// The steps that could be taken.
     pub fn trace(&self) -> Trace<'a, P> {
-        Trace::of_path(self.attempt.shown.path(), self.attempt.shown.run())
+        Trace::of_path(self.retrial.shown.path(), self.retrial.shown.run())
     }
 }
 
-impl Attempt {
+impl Retrial {
     fn name(&self) -> Option<&'static str> {
         Some(self.goal?.name(self.wiring().spec))
     }

@@ -155,7 +155,7 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// The first release gives an array's elements one by one, as `v[0]` and `v[1]`.
+/// The first release gives an `Option` of an array element by element, as `v[0]` and `v[1]`.
 fn from_elements<'t>(
     parameter: &Parameter,
     given: &dyn Fn(&str) -> Option<&'t str>,
@@ -164,7 +164,7 @@ fn from_elements<'t>(
     else {
         return None;
     };
-    given(&format!("{}[0]", parameter.name)).or(given(&format!("{}[0][0]", parameter.name)))?;
+    (1..=8).find_map(|depth| given(&(parameter.name.to_owned() + &"[0]".repeat(depth))))?;
     let cells =
         of.cells(parameter.name).into_iter().map(|it| Cell { nones: it.nones + nones, ..it });
     let numbers: Vec<_> =

@@ -49,7 +49,7 @@ impl SavedReport {
             true => ReplayError::Cut { line: error.line() },
             false => ReplayError::NotJson(error.to_string()),
         })?;
-        let report = Field { value: &report, path: String::new() };
+        let report = JsonPart { value: &report, path: String::new() };
         match report.get("format").number()? {
             format if format > FORMAT.into() => return Err(ReplayError::NewerFormat(format)),
             0 => return Err(report.get("format").is_not("1")),
@@ -104,12 +104,12 @@ impl SavedReport {
 }
 
 /// A part of the JSON, which knows where it lies so that an error can say.
-struct Field<'a> {
+struct JsonPart<'a> {
     value: &'a Value,
     path: String,
 }
 
-impl Field<'_> {
+impl JsonPart<'_> {
     fn get(&self, key: &str) -> Self {
         let dot = if self.path.is_empty() { "" } else { "." };
         Self { value: &self.value[key], path: format!("{}{dot}{key}", self.path) }

@@ -4,7 +4,7 @@ use splitinv_ir::{Cell, Fields, Scalar, Type, Value};
 
 /// The value of a type that this text stands for. `pid` finds a member by its node's label.
 pub(super) fn parse(ty: &Type, text: &str, pid: &dyn Fn(&str) -> Option<u32>) -> Option<Value> {
-    let mut reader = Reader { rest: text, pid };
+    let mut reader = ValueReader { rest: text, pid };
     reader.value(ty).filter(|_| reader.rest.trim().is_empty())
 }
 
@@ -33,12 +33,12 @@ pub(super) fn split_word(text: &str) -> (&str, &str) {
     text.split_at(end.unwrap_or(text.len()))
 }
 
-struct Reader<'a> {
+struct ValueReader<'a> {
     rest: &'a str,
     pid: &'a dyn Fn(&str) -> Option<u32>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ValueReader<'a> {
     fn eat(&mut self, sign: &str) -> Option<()> {
         self.rest = self.rest.trim_start().strip_prefix(sign)?;
         Some(())
