@@ -1,5 +1,6 @@
 //! Ends, numbers of nodes, initial values, kinds and properties over the whole network, on θ.
 
+mod generated;
 mod kinds;
 mod starts;
 mod whole;
