@@ -104,7 +104,8 @@ fn a_receivers_index_is_worked_out_before_the_argument() {
 
 #[test]
 fn the_messages_in_flight_can_be_summed() {
-    let items = "link Wire { end var inbox: Queue<bool, 3> = [true]; } process N { port wires: [Wire]; }
+    let items =
+        "link Wire { end var inbox: Queue<bool, 3> = [true]; } process N { port wires: [Wire]; }
         invariant six: N.iter().map(|n| n.wires.iter().map(|w| w.inbox.len()).sum()).sum() == 6;";
     assert_eq!(verdict(&explore(items, "ring:3"), "six"), Verdict::Holds);
     assert_eq!(verdict(&explore(items, "ring:4"), "six"), Verdict::Fails);

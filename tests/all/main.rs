@@ -12,6 +12,7 @@ mod graph_files;
 mod itf;
 mod language;
 mod layers;
+mod liveness;
 mod misleading;
 mod models;
 mod networks;
