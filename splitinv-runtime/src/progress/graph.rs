@@ -142,6 +142,7 @@ impl LocalGraph {
             meter.step(4 + edges)?;
             meter.claim((128 + 128 * edges + 32 * signals) as u64)?;
         }
+        assert!(heard.next().is_none(), "interference comes in the order of the states");
         meter.release(scratch + Interference::BYTES * interference.len() as u64);
         let initial = closures.initial_states(theta).iter().map(|state| numbers[state]).collect();
         Ok(Self { theta, vertices, initial, edges, signals: signaller.all })

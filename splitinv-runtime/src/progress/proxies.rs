@@ -225,5 +225,7 @@ fn by_degree(
         let states = remainders.of_states(thetas(site).0, |at| present[at] == *bundles)?;
         Ok((remainders.spanning(states)?, Some(bundles.clone())))
     };
-    present.iter().collect::<BTreeSet<_>>().into_iter().map(case).collect()
+    // θ may allow more neighbours than any node of a line or a ring has.
+    let cases: BTreeSet<_> = present.iter().filter(|bundles| bundles.len() <= 2).collect();
+    cases.into_iter().map(case).collect()
 }

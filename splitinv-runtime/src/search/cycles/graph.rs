@@ -173,10 +173,13 @@ impl StateGraph {
         state: u32,
     ) -> Result<impl Iterator<Item = (ActionId, Fairness, u32)>, Halt> {
         self.actions.clear();
-        let note = |action, _: &[u32]| self.actions.push(action);
-        self.stepper.each_step(&self.subnetwork, self.numbers.get(state), note)?;
-        let successors = self.successors.get(state);
-        assert_eq!(self.actions.len(), successors.len(), "a state's steps never change");
+        let (successors, mut is_same) = (self.successors.get(state), true);
+        self.stepper.each_step(&self.subnetwork, self.numbers.get(state), |action, next| {
+            let known = successors.get(self.actions.len());
+            is_same &= known.is_some_and(|&to| self.numbers.get(to).iter().eq(next));
+            self.actions.push(action);
+        })?;
+        assert!(is_same && self.actions.len() == successors.len(), "steps keep their order");
         Ok(self.actions.iter().zip(successors).map(|(&it, &to)| (it, self.fairness(it), to)))
     }
 }
