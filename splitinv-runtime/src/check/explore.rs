@@ -14,7 +14,8 @@ use crate::search::{Found, Reduction, Search, Subnetwork};
 pub(crate) fn explore(wiring: &Arc<Wiring>, reduction: Reduction, context: &Context) -> Findings {
     let started = Instant::now();
     let mut findings = Findings::new(Target::Network(Arc::clone(wiring)), context);
-    findings.figures = Figures::Explore { states: 0, deadlocks: 0, is_complete: false };
+    findings.figures =
+        Figures::Explore { states: 0, deadlocks: 0, is_complete: false, is_reduced: false };
     let ending =
         visit_all(wiring, reduction, &mut findings, context).and_then(|ending| match ending {
             Ending::Finished => find_loops(wiring, &mut findings, context),
@@ -52,6 +53,7 @@ fn visit_all(
             states: search.headway().states,
             deadlocks: search.deadlocks(),
             is_complete: matches!(found, Ok(Found::Everything)),
+            is_reduced: search.is_reduced(),
         };
         let Found::Run(run) = found? else { break };
         findings.announce(run.goal, Conclusion::Met(run), &context.request);

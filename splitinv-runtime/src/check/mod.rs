@@ -8,7 +8,7 @@
 //! | `sliced` | Checking only the part of a protocol that matters |
 //! | `faulting` | Whether a `sometimes` is unreachable because it faults |
 //! | `board` | What the methods tell each other |
-//! | `findings`, `reason` | The typed result, which `report` puts into words |
+//! | `findings`, `reason`, `warnings` | The typed result, which `report` puts into words |
 
 mod board;
 mod engine;
@@ -21,6 +21,7 @@ mod reason;
 mod schedule;
 mod settings;
 mod sliced;
+mod warnings;
 
 pub(crate) use crate::network::Members;
 pub(crate) use engine::{Question, Technique};

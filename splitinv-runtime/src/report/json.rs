@@ -28,9 +28,9 @@ impl Findings {
         let figures = match &self.figures {
             Figures::Check(_) => json!({}),
             Figures::Invariant(thetas) => self.thetas_json(thetas, node),
-            Figures::Explore { states, .. } => {
+            Figures::Explore { states, is_reduced, .. } => {
                 let explored = self.explored();
-                json!({ "states": explored.map(|it| it.0), "deadlocks": explored.map(|it| it.1), "states_seen": states })
+                json!({ "states": explored.map(|it| it.0), "deadlocks": explored.map(|it| it.1), "states_seen": states, "up_to_symmetry": is_reduced })
             }
         };
         let bound = wiring.is_none().then(|| json!({ "largest": self.target.largest() }));

@@ -106,7 +106,8 @@ impl<P> Report<P> {
         self.findings.explored().map(|(states, _)| states)
     }
 
-    /// From a finished `explore`: the reachable states in which no rule is enabled.
+    /// From a finished `explore`: the reachable states in which no rule is enabled, and some node is
+    /// not `terminal`.
     pub fn deadlocks(&self) -> Option<u64> {
         self.findings.explored().map(|(_, deadlocks)| deadlocks)
     }
@@ -157,7 +158,9 @@ impl Findings {
 
     fn explored(&self) -> Option<(u64, u64)> {
         match self.figures {
-            Figures::Explore { states, deadlocks, is_complete: true } => Some((states, deadlocks)),
+            Figures::Explore { states, deadlocks, is_complete: true, .. } => {
+                Some((states, deadlocks))
+            }
             _ => None,
         }
     }

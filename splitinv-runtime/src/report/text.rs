@@ -80,15 +80,18 @@ impl Display for Text<'_> {
         match &findings.figures {
             Figures::Check(_) => {}
             Figures::Invariant(thetas) => self.write_thetas(f, thetas)?,
-            Figures::Explore { states, deadlocks, is_complete } => {
+            Figures::Explore { states, deadlocks, is_complete, is_reduced } => {
                 let states = if *is_complete {
                     counted(*states, "reachable state")
                 } else {
                     format!("Stopped after {}", counted(*states, "state"))
                 };
+                let reduced = if *is_reduced { " up to symmetry" } else { "" };
+                let can_rest = findings.spec().kinds.iter().any(|kind| kind.terminal.is_some());
+                let unless = if can_rest { ", and some node is not terminal" } else { "" };
                 writeln!(
                     f,
-                    "\n{states}, with {}. A deadlock is a state in which no rule is enabled.",
+                    "\n{states}{reduced}, with {}. A deadlock is a state in which no rule is enabled{unless}.",
                     counted(*deadlocks, "deadlock")
                 )?;
             }

@@ -142,6 +142,11 @@ impl Search {
         &self.open
     }
 
+    /// Whether a state stands for several.
+    pub fn is_reduced(&self) -> bool {
+        self.symmetry.is_some()
+    }
+
     pub fn headway(&self) -> Headway {
         let mut sizes = self.levels.windows(2).rev().map(|level| (level[1] - level[0]) as u64);
         Headway {
