@@ -23,4 +23,5 @@ mod spin;
 mod split_invariant;
 mod ui;
 mod verdicts;
+mod views;
 mod wiring;

@@ -17,7 +17,7 @@
 //! |---|---|
 //! | `shape` | The networks that views apply to, and how a node is stored |
 //! | `fragment`, `frames` | A view with a few nodes beside it, and running a rule on that |
-//! | `known` | The set of views, and the join that adds a node to a fragment |
+//! | `known`, `join` | The set of views, and adding a node to a fragment |
 //! | `width`, `plan`, `watch` | How many nodes a rule or a property needs |
 //! | `quorum` | Ghosts that say that two majorities meet |
 //! | `initial`, `steps`, `closure` | The fixpoint for one k |
@@ -26,11 +26,14 @@ mod closure;
 mod fragment;
 mod frames;
 mod initial;
+mod join;
 mod known;
 mod plan;
 mod quorum;
 mod shape;
 mod steps;
+#[cfg(all(test, feature = "files"))]
+mod tests;
 mod watch;
 mod width;
 
@@ -72,14 +75,14 @@ impl Views {
         Ok(Self { shape, plans, closures: Vec::new(), next_size: 2, halt: None })
     }
 
-    /// Works for about one turn, and tells of each goal that views of some size exclude. Goals may
+    /// Works for about one turn, and tells of each goal that views exclude. Goals may
     /// only leave the list. The result is `None` once no further turn can help.
     pub fn advance(
         &mut self,
         goals: &[Goal],
         turn: Turn,
         budget: &Budget,
-        excluded: &mut dyn FnMut(Goal, usize),
+        excluded: &mut dyn FnMut(Goal),
     ) -> Result<Option<Standing>, Halt> {
         let (mut goals, end) = (goals.to_vec(), budget.work().saturating_add(turn.0));
         loop {
@@ -93,7 +96,7 @@ impl Views {
                     Ok(false) => {}
                     Ok(true) => goals
                         .extract_if(.., |goal| closure.excludes(*goal))
-                        .for_each(|goal| excluded(goal, closure.size())),
+                        .for_each(&mut *excluded),
                     Err(Halt::TurnOver) => is_cut_short = true,
                     Err(halt) if halt.is_final() => return Err(halt),
                     // Larger views would only meet the same limit sooner.

@@ -16,6 +16,8 @@ use super::shape::Shape;
 
 /// Each remembered majority doubles the values of a link.
 const MOST_QUORUMS: usize = 2;
+/// Each register that is inlined may double the size of a test.
+const MOST_INLINED: usize = 8;
 
 /// The links of a port for which a condition is true.
 #[derive(Clone, Copy)]
@@ -37,7 +39,9 @@ pub(super) fn with_quorums(shape: &Shape) -> Option<&'static Spec> {
     }
     let majority = |rule: &Rule| {
         let mut tests = conjuncts(&rule.guard).into_iter().enumerate();
-        tests.find_map(|(at, test)| Some((at, majority_in(test, rule, port, shape.size(crowd))?)))
+        tests.find_map(|(at, test)| {
+            Some((at, majority_in(&Inline::default().expr(test), rule, port, shape.size(crowd))?))
+        })
     };
     let rules = kind.rules.iter().enumerate();
     let found: Vec<_> =
@@ -126,6 +130,41 @@ fn conjuncts(expr: &Expr) -> Vec<&Expr> {
     }
 }
 
+/// Puts the values of a test's registers in their places, so that its parts can be compared and
+/// used again. It leaves the blocks that are too long or too tangled for that.
+#[derive(Default)]
+struct Inline {
+    in_scope: Vec<(Local, Expr)>,
+    assigned: Vec<Local>,
+}
+
+impl Rewrite for Inline {
+    fn replace(&mut self, expr: &Expr) -> Option<Expr> {
+        let (body, result) = match *expr {
+            Expr::Local(local) => {
+                return self.in_scope.iter().find(|it| it.0 == local).map(|it| it.1);
+            }
+            Expr::Block(body, result) => (body, result),
+            _ => return None,
+        };
+        let outer = self.in_scope.len();
+        let inlined = body.iter().try_for_each(|statement| match *statement {
+            Stmt::Let(local, value)
+                if !self.assigned.contains(&local) && self.assigned.len() < MOST_INLINED =>
+            {
+                let value = self.expr(&value);
+                self.assigned.push(local);
+                self.in_scope.push((local, value));
+                Some(())
+            }
+            _ => None,
+        });
+        let result = inlined.map_or(*expr, |()| self.expr(result));
+        self.in_scope.truncate(outer);
+        Some(result)
+    }
+}
+
 /// What the test counts, if it is true only where that is over half of the port's links.
 fn majority_in(test: &Expr, rule: &Rule, port: PortId, links: Interval) -> Option<Counted> {
     let (more, less, margin) = match *test {
@@ -133,6 +172,9 @@ fn majority_in(test: &Expr, rule: &Rule, port: PortId, links: Interval) -> Optio
         Expr::Binary(op @ (Op::Lt | Op::Le), less, more) => (more, less, op == Op::Lt),
         _ => return None,
     };
+    if test.contains(&|part| matches!(part, Expr::Block(..))) {
+        return None;
+    }
     let mut first = None;
     more.walk(&mut |part| first = first.or(Counted::of(part)));
     let counted = first.filter(|it| it.port == port && it.is_repeatable(rule))?;
@@ -166,10 +208,9 @@ impl Counted {
                 .iter()
                 .any(|it| matches!(it.range, Range::Values(_, own) if own == local))
         };
-        !self.condition.contains(&|part| match *part {
-            Expr::Local(local) => !is_parameter(local),
-            _ => matches!(part, Expr::Block(..)),
-        })
+        !self
+            .condition
+            .contains(&|part| matches!(*part, Expr::Local(local) if !is_parameter(local)))
     }
 
     /// Twice the expression's value or, if that `may_be_less`, a lower bound on it.

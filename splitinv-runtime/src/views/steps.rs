@@ -9,7 +9,8 @@ use splitinv_ir::{
 
 use super::fragment::{Fragment, MOST_OUTSIDERS, Position};
 use super::frames::{FragmentFrame, Reader};
-use super::known::{Extension, KnownViews};
+use super::join::Extension;
+use super::known::KnownViews;
 use super::plan::{Lookalikes, RulePlan};
 use super::shape::{GroupId, Shape};
 use crate::budget::meter::Meter;

@@ -21,6 +21,7 @@ use crate::split::refine::Sample;
 use crate::split::solution::Scope;
 use crate::split::symmetry::{Quotient, Reduction};
 use crate::topology::Family;
+use crate::views::Shape;
 
 /// A regular topology with more nodes than this is tried as a member of its family before it is built.
 const MOST_NODES_BUILT_FIRST: u32 = 1 << 22;
@@ -114,11 +115,14 @@ impl Engine for Split {
         context: &Context,
     ) -> Result<Outlook, Halt> {
         self.build(turn, board, context)?;
-        // Most checks end here, so the first turn is a long one, unless a search may well be quicker.
-        let is_small =
-            board.findings.target.wiring().is_some_and(|it| it.node_count() as usize <= FEW_NODES);
-        let turn =
-            if is_small || board.means == Means::Brief { turn } else { turn.max(turn_of(2)) };
+        // Most checks end here, so the first turn is a long one, unless a search or views may well be
+        // quicker.
+        let turn = turn.max(match &board.findings.target {
+            _ if board.means == Means::Brief => turn,
+            Target::Network(wiring) if wiring.node_count() as usize <= FEW_NODES => turn,
+            Target::Family(members) if Shape::of_family(members).is_some() => turn_of(1),
+            _ => turn_of(2),
+        });
         each_prover(goals, board, |prover, goals| prover.try_plain(goals, turn, context))?;
         let goals = board.still_open(goals);
         if self.network.is_some()

@@ -10,7 +10,7 @@ use crate::global::Goal;
 use crate::views::{Shape, Standing, Views};
 
 /// On a network of at most so many nodes, a search of all states is about as cheap as its views.
-const FEW_NODES: u32 = 5;
+const SEARCHABLE_NODES: u32 = 5;
 /// Views of two nodes decide most of what views can. Larger ones keep their share while they are few.
 const FEW_VIEWS: usize = 1 << 12;
 
@@ -58,14 +58,14 @@ impl Engine for ViewProofs {
             None => self.views.insert(Views::new(self.shape.clone()?)?),
         };
         let mut conclude =
-            |goal, _| board.conclude(goal, Conclusion::Excluded(Method::Views, Vec::new()));
+            |goal| board.conclude(goal, Conclusion::Excluded(Method::Views, Vec::new()));
         let Some(Standing { size, views }) =
             views.advance(goals, turn, &context.budget, &mut conclude)?
         else {
             return Ok(Outlook::Done);
         };
         let is_small =
-            board.findings.target.wiring().is_some_and(|it| it.node_count() <= FEW_NODES);
+            board.findings.target.wiring().is_some_and(|it| it.node_count() <= SEARCHABLE_NODES);
         let wants_runs =
             board.still_open(goals).iter().all(|&goal| board.findings.is_sometimes(goal));
         Ok(match () {

@@ -143,7 +143,7 @@ fn proofs(findings: &Findings) -> Result<&[Proof], ExportError> {
             return Err(ExportError::because(
                 Verdict::Unknown,
                 format!(
-                    "there is no certificate, as no split invariant was found for `{name}` on {title}: {reason}"
+                    "there is no certificate, as no split invariant was found for `{name}` on {title}: {reason}; a proof by views, by the types alone or by search makes no certificate"
                 ),
             ));
         }
