@@ -14,7 +14,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `place`, `builder` | Wire a network from a topology, or link by link |
-//! | `wiring`, `neighbourhood`, `tuples`, `orbits` | Questions about nodes and links |
+//! | `wiring`, `names`, `neighbourhood`, `tuples`, `orbits` | Questions about nodes and links |
 //! | `initial`, `starts` | The initial values of one record, and of a whole network |
 //! | `members`, `sizes` | Which networks of a family can be built |
 
@@ -22,6 +22,7 @@ mod builder;
 mod error;
 pub(crate) mod initial;
 mod members;
+mod names;
 mod neighbourhood;
 mod orbits;
 mod place;

@@ -28,6 +28,28 @@ fn ends_swap_with_the_viewer_and_theta_stores_no_orientation() {
 }
 
 #[test]
+fn typed_states_give_each_end_to_its_node() {
+    use splitinv::hygienic::{Fork, Hygienic, Phase, Philosopher};
+    use splitinv_runtime::{Network, Topology};
+
+    // Node 0 is this link's second member.
+    let network = Network::<Hygienic>::new(Topology::from_edges([(1, 0)])).unwrap();
+    let report = network.checker().invariant();
+    let theta = report.split_invariant().unwrap();
+    for (node, other) in [(0, 1), (1, 0)].map(|(a, b)| (NodeId::new(a), NodeId::new(b))) {
+        let link = network.links(node, "forks").unwrap()[0];
+        let holders: Vec<_> = theta
+            .states(node)
+            .filter(|state| state.process::<Philosopher>().unwrap().phase == Phase::Eating)
+            .map(|state| state.link::<Fork>(link).unwrap().held)
+            .map(|held| (held.at(node).copied(), held.at(other).copied()))
+            .collect();
+        assert!(!holders.is_empty());
+        assert!(holders.iter().all(|&held| held == (Some(true), Some(false))), "{holders:?}");
+    }
+}
+
+#[test]
 fn the_start_of_a_link_tells_its_nodes_apart() {
     let slopes = load(
         "link Slope { end var up: bool = index > peer.index; }
