@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use splitinv_ir::PortId;
 
-use super::wiring::{Far, LinkId, Plan, Wiring};
+use super::LinkId;
+use super::wiring::{Far, Plan, Wiring};
 use crate::protocol::NodeId;
 
 impl Wiring {
