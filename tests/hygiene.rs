@@ -219,7 +219,7 @@ fn a_trace_holds_records_and_collections_as_rust_values() {
     let network = checker::Network::<Data>::new(checker::Topology::line(2)).unwrap();
     let (report, nodes) = (network.checker().explore(), [0, 1, 2].map(NodeId::new));
     let last = report.property("quiet").unwrap().trace().unwrap().states().last().unwrap();
-    let link = network.links(nodes[0], "ends").unwrap().next().unwrap();
+    let link = network.links(nodes[0], "ends").unwrap()[0];
     let Ends { inbox, seen } = last.link(link).unwrap();
     let value = Value { parts: (true, 2), r#type: Some(false) };
     let inboxes = nodes.map(|node| inbox.at(node).cloned());
