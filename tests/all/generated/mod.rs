@@ -29,7 +29,7 @@ fn successors(spec: &'static Spec, rule: RuleId, frame: &Frame) -> Successors {
         }
         ControlFlow::Continue(())
     };
-    _ = Runner::new(spec).each_step_of(KindId(0), rule, None, &mut frame.clone(), &mut keep);
+    _ = Runner::new(spec).each_step_of(KindId(0), rule, &[], &mut frame.clone(), &mut keep);
     found
 }
 
