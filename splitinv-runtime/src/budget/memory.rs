@@ -8,6 +8,9 @@ use super::{Halt, machine};
 /// What all the runs of this process that have the default budget hold between them.
 static HELD_BY_DEFAULT: AtomicU64 = AtomicU64::new(0);
 
+/// What is held back for scratch space too small to be worth a lease, or a quarter of a tiny budget.
+const SCRATCH: u64 = 256 << 10;
+
 #[derive(Debug)]
 pub(super) struct Account {
     pub limit: u64,
@@ -32,11 +35,15 @@ impl Account {
     }
 
     pub fn room(&self) -> u64 {
-        self.limit.saturating_sub(self.shared.unwrap_or(&self.own).load(Relaxed))
+        self.leasable().saturating_sub(self.shared.unwrap_or(&self.own).load(Relaxed))
+    }
+
+    fn leasable(&self) -> u64 {
+        self.limit - SCRATCH.min(self.limit / 4)
     }
 
     fn take(&self, bytes: u64) -> Result<(), Halt> {
-        let grown = |held: u64| held.checked_add(bytes).filter(|&held| held <= self.limit);
+        let grown = |held: u64| held.checked_add(bytes).filter(|&held| held <= self.leasable());
         let limited = self.shared.unwrap_or(&self.own);
         limited.fetch_update(Relaxed, Relaxed, grown).map_err(|_| Halt::Memory(self.limit))?;
         if self.shared.is_some() {
@@ -94,10 +101,10 @@ mod tests {
         let mut lease = Lease::empty(&first);
         lease.resize(70).unwrap();
         assert_eq!(Lease::empty(&second).resize(40), Err(Halt::Memory(100)));
-        assert_eq!(Lease::empty(&apart).resize(100), Ok(()));
-        assert_eq!((first.used(), second.used(), second.room()), (70, 0, 30));
+        assert_eq!(Lease::empty(&apart).resize(75), Ok(()));
+        assert_eq!((first.used(), second.used(), second.room()), (70, 0, 5));
         drop(lease);
-        assert_eq!(Lease::empty(&second).resize(100), Ok(()));
+        assert_eq!(Lease::empty(&second).resize(75), Ok(()));
         assert!(Account::new(None).shared.is_some() && Account::new(Some(9)).shared.is_none());
     }
 }

@@ -67,6 +67,12 @@ impl Budget {
         self.limits.max_memory.is_some()
     }
 
+    /// The bytes that the run may hold, which a `ulimit` may make fewer than were asked for.
+    #[cfg(feature = "cli")]
+    pub fn memory_limit(&self) -> u64 {
+        self.memory.limit
+    }
+
     /// The bytes that the run holds now.
     pub fn used(&self) -> u64 {
         self.memory.used()

@@ -47,7 +47,7 @@ impl<'a> Session<'a> {
             Settings { symmetry: !options.no_symmetry, threads: options.threads, limits, request };
         let terminal = Terminal::attach(&mut settings);
         let mut this = Self { entry, options, context: settings.start(), terminal, warnings: 0 };
-        let granted = this.context.budget.room();
+        let granted = this.context.budget.memory_limit();
         if options.max_memory.is_some_and(|asked| granted < asked) {
             this.warn(&format!("`ulimit` lowers --max-memory to {}M", granted >> 20));
         }
