@@ -15,6 +15,8 @@ use crate::report::{Explanation, Passage, counted, grouped};
 const WHOLE: Room = Room { nodes: 16, links: 32 };
 const PART: Room = Room { nodes: 24, links: 48 };
 const MOST_STEPS: usize = 5000;
+/// A step repeats each location that it changes, so wide variables leave room for fewer steps.
+const MOST_WRITTEN_CELLS: usize = 500_000;
 const MOST_LISTED_CHANGES: usize = 12;
 
 pub(super) fn describe(explanation: &Explanation<'_>) -> Value {
@@ -27,7 +29,14 @@ pub(super) fn describe(explanation: &Explanation<'_>) -> Value {
         .collect();
     let positions: BTreeMap<_, usize> = locations.iter().copied().zip(0..).collect();
 
-    let (skipped, shown) = run.steps.split_at(run.steps.len().saturating_sub(MOST_STEPS));
+    let mut cells = 0;
+    let has_room = |step: &&RunStep| {
+        let drawn = step.changes.iter().filter(|change| positions.contains_key(&change.location));
+        cells += drawn.map(|change| change.after.len()).sum::<usize>();
+        cells <= MOST_WRITTEN_CELLS
+    };
+    let count = run.steps.iter().rev().take(MOST_STEPS).take_while(has_room).count();
+    let (skipped, shown) = run.steps.split_at(run.steps.len() - count);
     let start = run.state_after(skipped.len());
     let places = locations.iter().map(|&location| {
         let names = location.record(wiring).visible().map(|it| name(wiring, location, it));
@@ -48,7 +57,7 @@ pub(super) fn describe(explanation: &Explanation<'_>) -> Value {
     if !skipped.is_empty() {
         caveats.push(format!(
             "Only the last {} steps are here; `--json` lists them all.",
-            grouped(MOST_STEPS as u64)
+            grouped(count as u64)
         ));
     }
     if wiring.spec.links.iter().any(|link| link.end_width > 0) {
