@@ -22,18 +22,18 @@ use crate::simulate::Runs;
 /// Parsed JSON takes about this many times the memory of its text.
 const PARSED_SIZE: u64 = 8;
 /// About how many bytes it takes to write one step as JSON.
-const JSON_STEP_SIZE: u64 = 2500;
+const JSON_STEP_SIZE: u64 = 4000;
 
 #[derive(Args)]
 pub(super) struct SimulateOptions {
     /// The most steps of each run
-    #[arg(long, value_name = "N", default_value_t = 100, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = whole, allow_negative_numbers = true)]
     steps: u64,
     /// How many runs to make; the one that breaks a property is shown, or else the first
-    #[arg(long, value_name = "N", default_value = "1", allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = positive, allow_negative_numbers = true)]
     runs: NonZeroU64,
     /// The same seed gives the same runs [default: a new one, which is printed]
-    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    #[arg(long, value_name = "S", value_parser = whole, allow_negative_numbers = true)]
     seed: Option<u64>,
     /// Watch only this property; may be repeated
     #[arg(long = "property", value_name = "NAME")]
@@ -76,6 +76,14 @@ enum RunFormat {
     Html,
     /// The Informal Trace Format
     Itf,
+}
+
+fn whole(text: &str) -> Result<u64, &'static str> {
+    text.parse().map_err(|_| "give a whole number, 0 or more, below 2^64")
+}
+
+fn positive(text: &str) -> Result<NonZeroU64, &'static str> {
+    text.parse().map_err(|_| "give a whole number, 1 or more")
 }
 
 pub(super) fn simulate(
