@@ -26,7 +26,6 @@ const GERMAN: &str = include_str!("suite/german.rs");
 fn views_prove_what_relates_several_nodes() {
     let cases = [
         (GERMAN, "star:any", "coherent"),
-        (GERMAN, "star:3000", "coherent"),
         (include_str!("suite/futurebus.rs"), "star:any", "coherent"),
         (include_str!("suite/szymanski_at.rs"), "complete:any", "exclusion"),
         (include_str!("suite/ricart_agrawala.rs"), "complete:any", "exclusion"),
@@ -52,9 +51,8 @@ fn their_faulty_twins_fail() {
 
 #[test]
 fn a_proof_by_views_is_never_given_as_a_certificate() {
-    let text = include_str!("suite/toy_consensus.rs");
-    assert!(is_decided_by(&check(text, "star:3000"), "views", "agreement"));
-    let checker = load(text).on("star:3000".parse().unwrap()).unwrap().checker();
+    assert!(is_decided_by(&check(GERMAN, "star:3000"), "views", "coherent"));
+    let checker = load(GERMAN).on("star:3000".parse().unwrap()).unwrap().checker();
     let checker = checker.timeout(std::time::Duration::from_secs(1));
     let error: ExportError = checker.export(Format::Smt2).unwrap_err();
     assert!(error.to_string().contains("views"), "{error}");

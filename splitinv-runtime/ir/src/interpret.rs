@@ -95,7 +95,8 @@ impl Interpreter {
         arguments: &[Argument],
         frame: &mut Frame,
     ) -> Result<bool, Fault> {
-        let enabled = self.with_arguments(kind, rule, arguments, &rule.guard, frame)?.low != 0;
+        let guard = self.with_arguments(kind, rule, arguments, &rule.guard, frame)?;
+        let enabled = self.decide(guard);
         if enabled {
             self.execute(rule.body, frame)?;
         }
@@ -275,7 +276,14 @@ impl Interpreter {
     }
 
     pub(crate) fn test(&mut self, expr: &Expr, frame: &Frame) -> Result<bool, Fault> {
-        Ok(self.eval(expr, frame)?.low != 0)
+        let value = self.eval(expr, frame)?;
+        Ok(self.decide(value))
+    }
+
+    /// A `bool` may be either value, if it was taken from a rank that is only an interval.
+    #[inline]
+    fn decide(&mut self, truth: Interval) -> bool {
+        if truth.low == truth.high { truth.low != 0 } else { self.choose(2) == 1 }
     }
 
     fn link(&self, link: LinkRef, frame: &Frame) -> Link {
@@ -388,8 +396,13 @@ impl Interpreter {
     ) -> Result<Interval, Fault> {
         let left = self.eval(left, frame)?;
         if matches!(op, Op::And | Op::Or) {
-            let settled = (left.low != 0) == (op == Op::Or);
-            return if settled { Ok(left) } else { self.eval(right, frame) };
+            let left = self.decide(left);
+            let settled = left == (op == Op::Or);
+            return if settled {
+                Ok(Interval::exactly(left.into()))
+            } else {
+                self.eval(right, frame)
+            };
         }
         let right = self.eval(right, frame)?;
         match op {

@@ -32,7 +32,8 @@ pub(super) struct Guarded {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum FoldId {
-    Links(Binder),
+    /// A quorum's `any` has the binder of the count that it comes from, so this says if it adds.
+    Links(Binder, bool),
     Nodes(Subject),
 }
 
@@ -173,7 +174,12 @@ impl<'a> Width<'a> {
                 let mut far = self.subjects[subject.index()]
                     .iter()
                     .flat_map(|&near| shape.beyond(near, port));
-                (FoldId::Links(binder), fold, body, far.any(|group| !shape.is_hub(group)))
+                (
+                    FoldId::Links(binder, fold.op() == Op::Add),
+                    fold,
+                    body,
+                    far.any(|group| !shape.is_hub(group)),
+                )
             }
             Expr::FoldNodes(fold, kind, subject, body) => (
                 FoldId::Nodes(subject),
@@ -208,6 +214,13 @@ impl<'a> Width<'a> {
                 for (count, bound, at_bound) in
                     [(left, right, [Op::Ge, Op::Lt]), (right, left, [Op::Le, Op::Gt])]
                 {
+                    // No few witnesses settle a comparison with what grows with the network.
+                    if bound.contains(&|it| matches!(it, Expr::Nodes) || self.site(it).is_some()) {
+                        count.walk(&mut |it| {
+                            compared.extend(self.site(it).map(|site| (site.id, 0)))
+                        });
+                        continue;
+                    }
                     let Some(site) = self.site(count) else { continue };
                     let enough =
                         self.values(bound).high.saturating_add((!at_bound.contains(&op)).into());
@@ -316,7 +329,7 @@ impl<'a> Width<'a> {
 impl Rewrite for Width<'_> {
     fn replace(&mut self, expr: &Expr) -> Option<Expr> {
         let site = self.site(expr).filter(|site| site.is_partial)?;
-        let binder = if let FoldId::Links(own) = site.id { own } else { self.spare_binder() };
+        let binder = if let FoldId::Links(own, _) = site.id { own } else { self.spare_binder() };
         let others = |fold| Expr::Fold(fold, Subject::ME, OTHERS, binder, &Expr::Int(1));
         let binary = |op, left, right| Expr::Binary(op, keep(left), keep(right));
         let (seen, values) = (self.parts(expr), self.values(site.body));

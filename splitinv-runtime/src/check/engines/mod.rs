@@ -28,12 +28,18 @@ pub(super) fn all(target: &Target, means: Means, context: &Context) -> Vec<Box<d
     if means != Means::Certifiable {
         engines.push(Box::new(types::Types));
     }
+    let views = (means == Means::Any).then(|| views::ViewProofs::new(target)).flatten();
+    let mut views = views.map(|it| Box::new(it) as Box<dyn Engine>);
     match target {
         Target::Network(wiring) => {
-            engines.push(Box::new(regions::Regions::new(wiring)));
+            // Around a node with many neighbours, even a search's first turn is slow.
+            let early = views.take_if(|_| wiring.node_count() as usize > search::FEW_NODES);
+            let mut regions = Some(Box::new(regions::Regions::new(wiring)) as Box<dyn Engine>);
+            engines.extend(regions.take_if(|_| early.is_none()));
             if means != Means::Brief {
                 engines.push(Box::new(theta::Refinement::default()));
             }
+            engines.extend(early.into_iter().chain(regions));
             engines.push(Box::new(search::Exhaustive::new(wiring)));
             engines.push(Box::new(FairCycles::new(wiring)));
             engines.push(Box::new(walks::Walks::new(wiring)));
@@ -44,8 +50,6 @@ pub(super) fn all(target: &Target, means: Means, context: &Context) -> Vec<Box<d
             engines.push(Box::new(theta::Refinement::default()));
         }
     }
-    if means == Means::Any {
-        engines.extend(views::ViewProofs::new(target).map(|it| Box::new(it) as Box<dyn Engine>));
-    }
+    engines.extend(views);
     engines
 }

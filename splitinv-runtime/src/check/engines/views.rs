@@ -1,10 +1,12 @@
 //! Proofs by an invariant over several nodes at a time, on pools, stars, and complete and bipartite
 //! graphs.
 
+use super::search::FEW_NODES;
 use crate::budget::meter::Turn;
 use crate::budget::{Halt, Limit};
 use crate::check::board::Board;
 use crate::check::engine::{Engine, Outlook};
+use crate::check::schedule::turn_of;
 use crate::check::{Conclusion, Context, Method, Question, Target, Technique};
 use crate::global::Goal;
 use crate::views::{Shape, Standing, Views};
@@ -57,6 +59,13 @@ impl Engine for ViewProofs {
             Some(views) => views,
             None => self.views.insert(Views::new(self.shape.clone()?)?),
         };
+        let wants_runs = |board: &Board| {
+            board.still_open(goals).iter().all(|&goal| board.findings.is_sometimes(goal))
+        };
+        let nodes = board.findings.target.wiring().map(|wiring| wiring.node_count());
+        // On a large network the next turn comes late, so each is a long one.
+        let is_large = nodes.is_some_and(|nodes| nodes as usize > FEW_NODES);
+        let turn = if is_large && !wants_runs(board) { turn.max(turn_of(1)) } else { turn };
         let mut conclude =
             |goal| board.conclude(goal, Conclusion::Excluded(Method::Views, Vec::new()));
         let Some(Standing { size, views }) =
@@ -64,12 +73,9 @@ impl Engine for ViewProofs {
         else {
             return Ok(Outlook::Done);
         };
-        let is_small =
-            board.findings.target.wiring().is_some_and(|it| it.node_count() <= SEARCHABLE_NODES);
-        let wants_runs =
-            board.still_open(goals).iter().all(|&goal| board.findings.is_sometimes(goal));
+        let is_small = nodes.is_some_and(|nodes| nodes <= SEARCHABLE_NODES);
         Ok(match () {
-            _ if is_small || wants_runs => Outlook::Stalled,
+            _ if is_small || wants_runs(board) => Outlook::Stalled,
             _ if size == 2 || views <= FEW_VIEWS => Outlook::Promising,
             _ => Outlook::Steady,
         })

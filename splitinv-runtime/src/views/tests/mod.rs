@@ -153,6 +153,22 @@ fn each_kind_of_fold_needs_its_full_width() {
 }
 
 #[test]
+fn an_opened_maximum_can_be_any_value_of_its_type() {
+    // Inside a loop a fold gets no witnesses, so two leaves that are off must allow for a third.
+    let spec = load(
+        "protocol! { protocol P; link L { var told: bool = false; }
+        process Hub { port p: [L]; rule tell: true => for l in p {
+            if p.iter().map(|m| m.peer.on).max().unwrap_or(false) { l.told = true; }
+        } }
+        process Leaf { pub var on: bool = any; port p: L; }
+        sometimes both(a: Leaf, b: Leaf): a.p.told && !a.on && !b.on; }",
+    );
+    let (members, goal) = (family(spec, "star:any"), Goal::all(spec)[0]);
+    assert!(met(&members.of_size(4).next().unwrap()).contains(&goal));
+    assert!(!on_family(&members, 0).contains(&goal));
+}
+
+#[test]
 fn only_a_true_majority_is_known_to_meet_another() {
     let (yes, all) = ("p.count(|l| l.vote[v])", "p.len()");
     let cases = [
