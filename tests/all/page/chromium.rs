@@ -96,7 +96,7 @@ fn every_layout_fits_a_phone_and_keeps_its_nodes_apart() {
         page::<TwoPhaseCommit>("star:3"),
         family_page::<DiningHasty>(),
         radio_page(),
-        page::<DiningHasty>("bipartite:2+3"),
+        page::<TwoPhaseCommit>("bipartite:1+3"),
         page::<splitinv::lamport_mutex::LamportMutex>("complete:2"),
     ];
     let mut browser = Browser::start();
