@@ -219,7 +219,7 @@ impl<'a> Walker<'a> {
                 self.runs.push(self.run(Goal::Deadlock, Vec::new(), &self.path)?);
             }
             if is_over || self.path.len().is_multiple_of(stride) {
-                meter.step(subnetwork.cost() as usize / 2)?;
+                meter.step(2 * subnetwork.cost() as usize)?;
                 for watch in &subnetwork.watches {
                     if self.seeks(watch.goal)
                         && let Some(sighting) =
