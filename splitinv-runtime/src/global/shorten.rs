@@ -66,6 +66,8 @@ impl Run {
     fn with_enabled(&self, moves: &[Move]) -> Option<Self> {
         let (mut world, mut made, mut frame_maps) =
             (self.initial.clone(), Vec::new(), FrameMaps::new());
+        // Nothing follows a deadlock, and it takes every node to tell one, so only the end is tried.
+        let is_deadlock = self.goal == Goal::Deadlock;
         for step in moves {
             let Some(step) = world
                 .step(step, &mut frame_maps)
@@ -74,10 +76,10 @@ impl Run {
                 continue;
             };
             made.push(step.made.clone());
-            if world.meets(self.goal, &self.subjects, Some(&step)) {
+            if !is_deadlock && world.meets(self.goal, &self.subjects, Some(&step)) {
                 return Self::replay(self.goal, self.subjects.clone(), self.initial.clone(), &made);
             }
         }
-        None
+        is_deadlock.then(|| Self::replay(self.goal, Vec::new(), self.initial.clone(), &made))?
     }
 }
