@@ -102,7 +102,7 @@ fn json_has_the_documented_keys() {
 #[test]
 fn each_listed_protocol_is_decided_on_its_network() {
     let list = json_of("list");
-    assert_eq!(list["protocols"].as_array().unwrap().len(), 12);
+    assert_eq!(list["protocols"].as_array().unwrap().len(), 25);
     for entry in list["protocols"].as_array().unwrap() {
         let (name, network) = (entry["name"].as_str().unwrap(), entry["network"].as_str().unwrap());
         let (code, _, warnings) = run(&format!("check {name} --on {network}"));

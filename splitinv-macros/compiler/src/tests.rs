@@ -145,7 +145,7 @@ fn each_limit_is_one_error() {
         (rule(format!("x = x{};", ".min(1)".repeat(5000))), "levels deep"),
         (rule(format!("{}{{}}", "if x == 0 {} else ".repeat(5000))), "levels deep"),
         (rule(format!("match x {{ {arms} _ => {{}} }}")), "levels deep"),
-        (rule(format!("let a = 0; {}", "let a = [a];".repeat(500))), "arrays nest"),
+        (rule(format!("let a = 0; {}", "let a = [a];".repeat(500))), "other types nest"),
         (rule(format!("let a: {}u8 = 0;", "Option<".repeat(5000))), "levels deep"),
         (format!("process N {{}} enum E {{ {variants} }}"), "names"),
     ];

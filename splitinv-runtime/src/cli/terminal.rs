@@ -22,7 +22,7 @@ const ERASE_LINE: &str = "\r\x1b[2K";
 /// What is waiting to be written to standard error.
 #[derive(Default)]
 struct Screen {
-    progress: Option<crate::Progress>,
+    progress: Option<crate::budget::Progress>,
     /// Each failure that has not been shown, with when it was found.
     failures: Vec<(Instant, String)>,
     has_progress_line: bool,

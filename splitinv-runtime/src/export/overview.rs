@@ -86,7 +86,7 @@ impl Overview {
             Self::Nodes(region) => Some(format!(
                 "Only {} around node {} are drawn, as {limit}.",
                 counted(region.nodes.len() as u64, "node"),
-                wiring.label(crate::NodeId(0))
+                wiring.label(crate::protocol::NodeId(0))
             )),
             Self::Classes(_) => {
                 Some(format!("The quotient is drawn, with one node for each class, as {limit}."))

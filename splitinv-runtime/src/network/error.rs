@@ -95,7 +95,7 @@ pub enum NetworkError {
 
     #[error("this builder made no node {node}; use the ids that its `node` returns")]
     #[non_exhaustive]
-    ForeignId { node: crate::NodeId },
+    ForeignId { node: crate::protocol::NodeId },
 
     #[error("two nodes are named {name}; give each a name of its own")]
     #[non_exhaustive]
@@ -136,7 +136,11 @@ pub enum NetworkError {
 
     #[error("`{protocol}` can be built on no member of `{family}`: {example}")]
     #[non_exhaustive]
-    EmptyFamily { protocol: &'static str, family: crate::Family, example: Box<NetworkError> },
+    EmptyFamily {
+        protocol: &'static str,
+        family: crate::topology::Family,
+        example: Box<NetworkError>,
+    },
 }
 
 impl NetworkError {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::error::Invalid;
 use super::listed::{self, Listed, MAX_EDGES};
-use crate::NodeId;
+use crate::protocol::NodeId;
 
 /// The edges as the user gave them, not yet checked.
 pub(super) struct Edges {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::listed::Listed;
 use super::regular::Regular;
-use crate::NodeId;
+use crate::protocol::NodeId;
 
 /// An edge, from its first node to its second.
 pub(super) type Edge = (NodeId, NodeId);

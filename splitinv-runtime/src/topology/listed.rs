@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::error::Invalid;
 use super::graph::{Edge, End};
-use crate::NodeId;
+use crate::protocol::NodeId;
 
 pub(super) const MAX_NODES: usize = 50_000_000;
 /// Low enough that a `u32` counts both ends of every edge.

@@ -29,8 +29,8 @@ pub(crate) use parse::Target;
 pub(crate) use regular::{MAX_NODES, Regular};
 pub(crate) use shapes::Matters;
 
-use crate::NodeId;
 use crate::budget::{Budget, Limits};
+use crate::protocol::NodeId;
 use edges::Edges;
 use error::Invalid;
 use file::GraphFile;

@@ -5,8 +5,8 @@ use std::fmt;
 use super::Topology;
 use super::error::Invalid;
 use super::listed::{self, Listed};
-use crate::NodeId;
 use crate::budget::{Budget, Halt};
+use crate::protocol::NodeId;
 
 #[derive(Clone, Copy)]
 pub(super) struct Random {

@@ -5,7 +5,7 @@ use std::fmt;
 use super::error::Invalid;
 use super::graph::{Edge, End};
 use super::{Family, KindSizes};
-use crate::NodeId;
+use crate::protocol::NodeId;
 
 pub(crate) const MAX_NODES: u64 = 1 << 31;
 

@@ -161,7 +161,7 @@ impl Sites {
         let arcs = match wiring.graph() {
             Some(graph) => 2 * graph.edge_count(),
             None => (0..wiring.link_count())
-                .map(|link| (wiring.members(crate::LinkId(link)).len() as u64).pow(2))
+                .map(|link| (wiring.members(crate::protocol::LinkId(link)).len() as u64).pow(2))
                 .sum(),
         };
         let mut draft = Draft::of(wiring, budget, wiring.node_count().into(), arcs)?;

@@ -30,7 +30,11 @@ type Fields = Vec<(String, String)>;
 
 impl<'a> Describer<'a> {
     /// With links named after the neighbours of `node`, which is one of the site's.
-    pub fn new(solution: &'a Solution, site: SiteId, node: Option<crate::NodeId>) -> Self {
+    pub fn new(
+        solution: &'a Solution,
+        site: SiteId,
+        node: Option<crate::protocol::NodeId>,
+    ) -> Self {
         let theta = solution.fixpoint.theta(site);
         let is_small = |&node: &_| {
             solution.scope.quotient().is_some_and(|it| it.wiring.degree(node) <= MOST_NAMED_LINKS)
@@ -122,7 +126,12 @@ impl<'a> Describer<'a> {
         fields
     }
 
-    fn link_name(&self, placed: &Placed, link: Option<crate::LinkId>, position: usize) -> String {
+    fn link_name(
+        &self,
+        placed: &Placed,
+        link: Option<crate::protocol::LinkId>,
+        position: usize,
+    ) -> String {
         let port = self.layout.spec.port(self.geometry.kind, placed.port);
         match (self.solution.scope.quotient(), &self.placement, link) {
             (Some(quotient), Some(placement), Some(link)) => {

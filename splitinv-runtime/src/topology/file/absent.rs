@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::error::Cause;
 use super::{Graph, TopologyError};
-use crate::NodeId;
 use crate::budget::Budget;
+use crate::protocol::NodeId;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}: to read graph files, turn on splitinv-runtime's feature `graph-files`", .0.display())]

@@ -23,9 +23,9 @@ use super::error::Excerpt;
 use super::graph::Edge;
 use super::listed::Listed;
 use super::{Graph, TopologyError};
-use crate::NodeId;
 use crate::budget::meter::{Meter, Turn};
 use crate::budget::{Budget, Halt};
+use crate::protocol::NodeId;
 use problem::{Flaw, Line, Problem};
 use sketch::{Earlier, Sketch};
 

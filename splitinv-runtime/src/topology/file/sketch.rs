@@ -7,9 +7,9 @@ use hashbrown::{DefaultHashBuilder, HashSet, HashTable};
 
 use super::problem::{Doubt, Flaw, Line, Problem};
 use super::reserve;
-use crate::NodeId;
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
+use crate::protocol::NodeId;
 use crate::topology::error::Excerpt;
 use crate::topology::graph::Edge;
 use crate::topology::listed::{MAX_EDGES, MAX_NODES};

@@ -252,7 +252,7 @@ impl Writer {
         let link = self.links.last().cloned().filter(|_| self.rng.u8(..6) > 0);
         let other = self.rng.choice(self.links.clone()).filter(|it| Some(it) != link.as_ref());
         // A loop may read the variables of no link of its group but its own.
-        let can_read = !self.link.tests.is_empty() && !(self.is_in_loop && self.links.len() > 1);
+        let can_read = !(self.link.tests.is_empty() || self.is_in_loop && self.links.len() > 1);
         let reads_peer = self.has_peers && self.subject.is_none();
         match (link, other, self.rng.u8(..8)) {
             (Some(link), Some(other), 0 | 1) => format!("({link} != {other})"),

@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use super::problem::{Flaw, Line, Problem};
 use super::sketch::Sketch;
 use super::{MAX_DEPTH, reserve};
-use crate::NodeId;
+use crate::protocol::NodeId;
 use crate::topology::listed::MAX_EDGES;
 use tokens::{Token, Tokens};
 

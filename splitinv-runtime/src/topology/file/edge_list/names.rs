@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use hashbrown::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::NodeId;
+use crate::protocol::NodeId;
 use crate::topology::error::Excerpt;
 use crate::topology::file::problem::{Doubt, Flaw, Problem};
 use crate::topology::file::sketch::{Sketch, is_integer};
