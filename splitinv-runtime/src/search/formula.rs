@@ -61,10 +61,11 @@ impl Formula {
     ) -> Result<Self, Halt> {
         let (mut totals, mut outer) = (Vec::new(), *expr);
         if property.is_global() {
-            let mut unused = registers_set(expr).into_iter().max().map_or(0, |last| last.0 + 1);
+            let registers = registers_set(expr);
+            let mut unused = registers.iter().max().map_or(0, |last| last.0 + 1);
             let mut separate = |expr: &Expr| {
                 let &Expr::FoldNodes(fold, kind, subject, body) = expr else { return None };
-                is_of_one_node(body, subject).then(|| {
+                is_of_one_node(body, subject, &registers).then(|| {
                     let (register, fixed, terms) = (Local(unused), fold.empty(), Vec::new());
                     unused += 1;
                     totals.push(Total { register, fold, kind, subject, body, fixed, terms });
@@ -265,6 +266,7 @@ fn needs_links(expr: &Expr) -> bool {
     expr.contains(&|expr| subjects(expr).1)
 }
 
+/// The register of each statement that sets one, in ascending order.
 fn registers_set(expr: &Expr) -> Vec<Local> {
     let mut registers = Vec::new();
     expr.walk(&mut |expr| {
@@ -277,14 +279,19 @@ fn registers_set(expr: &Expr) -> Vec<Local> {
             });
         }
     });
+    registers.sort_unstable();
     registers
 }
 
-/// Whether a fold's body names no node but the fold's own, and no register from outside.
-fn is_of_one_node(body: &Expr, subject: Subject) -> bool {
+/// Whether a fold's body names no node but the fold's own, and shares no register with the rest
+/// of the expression. `all` has a register for each statement of the expression that sets it.
+fn is_of_one_node(body: &Expr, subject: Subject, all: &[Local]) -> bool {
     let own = registers_set(body);
+    if all.iter().filter(|register| own.binary_search(register).is_ok()).count() > own.len() {
+        return false;
+    }
     !body.contains(&|expr| match expr {
-        Expr::Local(register) => !own.contains(register),
+        Expr::Local(register) => own.binary_search(register).is_err(),
         Expr::FoldNodes(..) => true,
         _ => subjects(expr).0.into_iter().flatten().any(|named| named != subject),
     })
