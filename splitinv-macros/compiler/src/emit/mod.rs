@@ -26,7 +26,7 @@ pub fn protocol(
     let actions = compiled.map(|(_, typed)| emitter.actions(typed));
     let errors = diagnostics.errors.iter().map(Error::to_compile_error);
     // A macro cannot warn, but rustc does so of a `let` with the user's own name and span.
-    let unread = diagnostics.unread.iter().map(|name| {
+    let unread = diagnostics.unread.iter().filter(|_| diagnostics.errors.is_empty()).map(|name| {
         let name = items::ident(name);
         quote!(#[allow(non_snake_case, clippy::let_unit_value)] const _: () = { let #name = (); };)
     });
