@@ -106,7 +106,8 @@ fn each_listed_protocol_is_decided_on_its_network() {
     for entry in list["protocols"].as_array().unwrap() {
         let (name, network) = (entry["name"].as_str().unwrap(), entry["network"].as_str().unwrap());
         let (code, _, warnings) = run(&format!("check {name} --on {network}"));
-        assert_eq!((code, &*warnings), (i32::from(name == "dining-hasty"), ""), "{name}");
+        let has_bug = matches!(name, "blocking-queue" | "dining-hasty" | "weak-lock");
+        assert_eq!((code, &*warnings), (i32::from(has_bug), ""), "{name}");
     }
 }
 
