@@ -24,7 +24,6 @@ use std::sync::Arc;
 pub use error::TopologyError;
 pub use family::{Family, KindSizes};
 pub(crate) use graph::Graph;
-#[cfg(feature = "cli")]
 pub(crate) use parse::Target;
 pub(crate) use regular::{MAX_NODES, Regular};
 pub(crate) use shapes::Matters;
