@@ -197,7 +197,7 @@ fn a_closed_pipe_keeps_the_verdict() {
     );
 }
 
-/// Starts a command, and returns once it catches SIGINT and SIGTERM. Linux says when that is.
+/// Starts a command, and returns once it is at work and catches SIGINT and SIGTERM, as Linux tells.
 #[cfg(target_os = "linux")]
 fn start(command: &mut Command) -> std::process::Child {
     const BOTH: u64 = 1 << 1 | 1 << 14;
@@ -205,13 +205,18 @@ fn start(command: &mut Command) -> std::process::Child {
     for _ in 0..6000 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
         let mut masks = status.lines().filter_map(|line| line.strip_prefix("SigCgt:"));
-        if masks.any(|mask| u64::from_str_radix(mask.trim(), 16).unwrap() & BOTH == BOTH) {
+        let catches =
+            masks.any(|mask| u64::from_str_radix(mask.trim(), 16).unwrap() & BOTH == BOTH);
+        // A signal that comes while the network is being built leaves nothing to report.
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+        let user_ticks = stat.rsplit(") ").next().unwrap().split(' ').nth(11).unwrap();
+        if catches && user_ticks.parse::<u64>().unwrap() >= 10 {
             return child;
         }
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     child.kill().and_then(|()| child.wait()).unwrap();
-    panic!("the command caught no signal for 30 s");
+    panic!("the command was not at work and catching signals within 30 s");
 }
 
 #[cfg(target_os = "linux")]
