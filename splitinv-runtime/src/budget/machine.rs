@@ -26,6 +26,12 @@ pub(super) fn most_threads() -> usize {
     ADDRESSES.map_or(usize::MAX, |bytes| (bytes / 4 / THREAD_ADDRESSES).max(1) as usize)
 }
 
+/// Whether that quarter holds even one. If not, its arena could take what a budget has promised.
+#[cfg(feature = "cli")]
+pub(crate) fn has_room_for_a_thread() -> bool {
+    ADDRESSES.is_none_or(|bytes| bytes / 4 >= THREAD_ADDRESSES)
+}
+
 #[cfg(target_os = "linux")]
 mod system {
     use std::path::Path;

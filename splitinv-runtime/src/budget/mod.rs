@@ -2,7 +2,7 @@
 
 mod halt;
 pub(crate) mod intern;
-mod machine;
+pub(crate) mod machine;
 mod memory;
 pub(crate) mod meter;
 pub(crate) mod threads;

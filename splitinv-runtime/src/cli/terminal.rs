@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
+use crate::budget::machine::has_room_for_a_thread;
 use crate::check::Settings;
 
 const TICK: Duration = Duration::from_millis(100);
@@ -71,8 +72,10 @@ impl Terminal {
         }));
         let terminal = this.clone();
         // Without the thread, the final report still says it all.
-        let _ =
-            std::thread::Builder::new().stack_size(128 << 10).spawn(move || terminal.watch(&stop));
+        if has_room_for_a_thread() {
+            let thread = std::thread::Builder::new().stack_size(128 << 10);
+            let _ = thread.spawn(move || terminal.watch(&stop));
+        }
         this
     }
 
