@@ -122,11 +122,7 @@ fn damaged_files_give_a_protocol_or_a_located_error() {
     let odd =
         ["\"", "'", "/*", "\u{202e}", "é", "\0", "\r", "99999999999999999999", "-1", "0", "_"];
     let (mut rng, mut accepted, mut located) = (fastrand::Rng::with_seed(1), 0, 0);
-    for sample in samples
-        .into_iter()
-        .cycle()
-        .take(std::env::var("SEEDS").map_or(1000, |it| it.parse().unwrap()))
-    {
+    for sample in samples.into_iter().cycle().take(1000) {
         let body = &sample[sample.find("protocol! {").unwrap()..];
         let is_break = |letter: char| !letter.is_alphanumeric() && letter != '_';
         let ends = body.match_indices(is_break).flat_map(|(at, text)| [at, at + text.len()]);

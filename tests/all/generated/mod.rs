@@ -111,9 +111,7 @@ fn compare(body: &str, compiled: Option<&'static Spec>, states: usize, tally: &m
 #[test]
 fn tables_and_the_interpreter_do_what_the_typed_tree_says() {
     let (mut tally, mut used) = (Tally::default(), BTreeSet::new());
-    for (body, lines) in
-        (0..std::env::var("SEEDS").map_or(200, |it| it.parse().unwrap())).map(write::protocol)
-    {
+    for (body, lines) in (0..200).map(write::protocol) {
         if compare(&body, None, 6, &mut tally) {
             used.extend(lines);
         }

@@ -28,47 +28,93 @@ impl Checker<'_, '_> {
     }
 }
 
+/// How to fold over the elements of elements.
+pub const NESTED: &str =
+    "fold each inner one, as in `.map(|l| l.inbox.count(..)).sum()` or `.all(|l| l.inbox.all(..))`";
+
+/// The type is known by the `others` methods that it has, as a cure suits only some types.
 fn substitute(method: &str, others: &[&str]) -> Option<&'static str> {
     let has = |method| others.contains(&method);
+    let (is_queue, is_array_or_chain) = (has("push_back"), has("all"));
     Some(match method {
-        "push" | "insert" | "send" if has("push_back") => "use `push_back`",
+        "cmp" | "partial_cmp" => "compare with `<`, `==` and `>`",
+        "into" | "to_owned" | "to_vec" | "as_slice" | "borrow" => "leave it out",
+        "then" | "then_some" if others.is_empty() => "write `if test { Some(x) } else { None }`",
+        _ if others.is_empty() => return None,
+        _ if has("unwrap") => return for_option(method),
+        _ if has("abs") => return for_integer(method),
+        "push" | "insert" | "send" if is_queue => "use `push_back`",
         "push" | "push_back" | "add" if has("insert") => "use `insert`",
-        "pop" | "pop_back" if has("pop_front") => {
-            "use `pop_front()`, or `remove(i)` for another position"
+        "pop" | "pop_back" if is_queue => "use `pop_front()`, or `remove(i)` for another position",
+        "pop" | "pop_first" | "pop_last" | "swap_remove" if has("insert") => {
+            "take the element as a rule's parameter, or with `.min()` or `.max()`, and `remove` it"
         }
-        "first" | "peek" | "last" | "get" if has("front") => "use `front()`, `back()` or `q[i]`",
-        "push_front" => {
+        "push" | "push_back" | "insert" | "pop" | "remove" | "clear" if is_array_or_chain => {
+            "an array has a fixed length, so assign an element, or declare a `Queue` or a `Set`"
+        }
+        "first" | "peek" | "get" if is_queue => "use `front()`, `back()` or `q[i]`",
+        "first" => "use `.iter().next()`",
+        "get" | "get_mut" | "nth" if is_array_or_chain => {
+            "index it, under a test of `len()` where that is needed"
+        }
+        "front_mut" | "back_mut" | "get_mut" if is_queue => "assign `q[i]`",
+        "push_front" if is_queue => {
             "copy the queue with `let`, assign `[x]` to it, and push the copy's elements in a `for`"
         }
-        "first" | "last" | "get" => "index it, under a test of `len()` where that is needed",
+        "is_superset" if has("is_subset") => "turn it round, as in `b.is_subset(a)`",
+        "is_disjoint" => "write `a.all(|x| !b.contains(x))`",
         "swap" => "assign the two elements, with a `let` for the first",
         "fill" => "assign `[x; N]`",
-        "expect" => "use `unwrap()`",
-        "as_mut" | "replace" | "get_or_insert" => "assign the whole `Option`",
-        "map_or" => "use `.map(..).unwrap_or(..)`",
-        "and_then" | "or" | "or_else" | "unwrap_or_else" | "unwrap_or_default" => {
-            "use `unwrap_or`, `if let` or `match`"
-        }
         "iter_mut" => "use `for i in 0..N` on an array, and a plain `for` on a group",
         "for_each" => "use a `for`",
-        "fold" | "reduce" => "use a `let mut` and a `for`, or `.sum()`, `.min()` or `.max()`",
-        "rev" | "zip" | "skip" | "step_by" | "windows" => "go over a range of positions, and index",
-        "filter_map" | "flatten" => "write `.filter(|x| x.is_some()).map(|x| x.unwrap())`",
-        "max_by_key" | "min_by_key" => {
-            "map each element to a tuple that begins with the key, and take `.max()` or `.min()`"
+        "fold" | "reduce" | "product" => {
+            "use a `let mut` and a `for`, or `.sum()`, `.min()` or `.max()`"
         }
-        "extend" | "union" | "retain" | "difference" | "intersection" | "collect" | "drain" => {
+        "flat_map" => NESTED,
+        "chain" => "fold each of the two, and join the results with `+`, `&&` or `||`",
+        "rev" | "zip" | "skip" | "take" | "step_by" | "windows" => {
+            "go over a range of positions, and index"
+        }
+        "max_by_key" | "min_by_key" => {
+            "write `.map(|x| (key, x)).max().map(|(_, x)| x)`, or the same with `min`"
+        }
+        "sort" | "sort_unstable" | "sort_by_key" => {
+            "keep the values in a `Bag` or a `Set`, which is always in ascending order"
+        }
+        "retain" => {
+            "write `let old = items; items.clear();`, and add back what is to stay in a `for` over `old`"
+        }
+        "extend" | "append" | "union" | "difference" | "intersection" | "collect" | "drain" => {
             "use a `for` that adds or removes each element"
         }
-        "find" | "next" => {
-            "use `for x in items.filter(..)`, or take the element as a rule's parameter and test it in the guard"
+        _ => return None,
+    })
+}
+
+fn for_option(method: &str) -> Option<&'static str> {
+    Some(match method {
+        "expect" => "use `unwrap()`",
+        "get_or_insert" => "write `x = x.or(Some(value));`",
+        "as_mut" | "replace" | "insert" => "assign the whole `Option`",
+        "or_else" | "unwrap_or_else" | "map_or_else" | "iter" | "into_iter" | "flatten" => {
+            "use `if let` or `match`"
         }
-        "position" => "write `(0..N).filter(|i| ..).min()`",
-        "cmp" | "partial_cmp" => "compare with `<`, `==` and `>`",
-        "rem_euclid" => "write `(a % n + n) % n`",
-        "wrapping_add" | "wrapping_sub" | "checked_add" | "checked_sub" | "saturating_add" => {
-            "integers never overflow, so write `%` or `.min(..)`"
+        "contains" => "compare it with `== Some(x)`",
+        _ => return None,
+    })
+}
+
+fn for_integer(method: &str) -> Option<&'static str> {
+    Some(match method {
+        "wrapping_add" | "wrapping_sub" => {
+            "integers never overflow, so write `(a + b) % n` or `(a - b).rem_euclid(n)`"
         }
+        "saturating_add" => "integers never overflow, so write `(a + b).min(MOST)`",
+        "checked_add" | "checked_sub" => "integers never overflow, so test the result with an `if`",
+        "clamp" => "write `.max(low).min(high)`",
+        "pow" => "multiply, or write `1 << n` for a power of two",
+        "count_ones" => "write `(0..BITS).count(|i| (x >> i) & 1 == 1)`",
+        "is_multiple_of" => "write `a % n == 0`",
         _ => return None,
     })
 }

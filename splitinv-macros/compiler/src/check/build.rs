@@ -1,6 +1,6 @@
 //! Expressions that build a value from parts: `Some`, tuples, arrays, collections, structs and variants.
 
-use splitinv_ir::{Fields, keep, keep_all};
+use splitinv_ir::{Fields, Type, keep, keep_all};
 
 use super::names::Constructor;
 use super::scope::Hint;
@@ -35,8 +35,10 @@ impl Checker<'_, '_> {
                 inner,
                 hint.map(|ty| Some(if let Ty::Option(inner) = ty { *inner } else { ty })),
             )?;
-            let ty = self.small_enough(Ty::option(value.ty), site)?;
-            return Ok(ExprKind::Some(value.into()).of(ty));
+            return self.some(value, site);
+        }
+        if let (Some(owner), "new" | "default", []) = (&path.owner, name.text.as_str(), arguments) {
+            return self.fresh(owner, name, hint, site);
         }
         if let Some(called) =
             path.owner.is_none().then(|| self.call_in_view(name, arguments)).flatten()
@@ -53,6 +55,59 @@ impl Checker<'_, '_> {
             .zip(fields.types)
             .map(|(argument, ty)| self.value_for(name, Ok(ty.into()), argument)))?;
         Ok(ExprKind::Build(constructor.variant, parts).of(constructor.ty))
+    }
+
+    /// `Queue::new()` or `Default::default()`.
+    fn fresh(&mut self, owner: &Name, name: &Name, hint: Hint, site: Site) -> Checked<Expr> {
+        const COLLECTIONS: [&str; 7] =
+            ["Queue", "Bag", "Set", "Vec", "VecDeque", "HashSet", "BTreeSet"];
+        let is_collection = COLLECTIONS.contains(&owner.text.as_str());
+        let ty = match (self.type_named(owner), hint) {
+            (Some(at), _) => self.declared_type(at, owner.site())?.into(),
+            (None, _) if !is_collection && owner.text != "Default" => {
+                return self.fail(site, format!("protocols have no `{owner}::{name}`; write the value itself, or `Default::default()`"));
+            }
+            (None, Hint::Type(ty)) => ty,
+            (None, Hint::Lost) => return Err(Reported),
+            (None, Hint::Nothing) => {
+                return self.fail(site, "the type of this value is not known; give it one, as in `let q: Queue<bool, 2> = [];`");
+            }
+        };
+        if (name.text == "new" || is_collection && self.type_named(owner).is_none())
+            && ty.collection().is_none()
+        {
+            let found = describe::ty(ty);
+            return self.fail(site, format!("`{owner}::{name}()` makes only a collection, and this must be {found}; write the value itself, or `Default::default()`"));
+        }
+        self.default_value(ty, site)
+    }
+
+    /// What `derive(Default)` gives.
+    pub(super) fn default_value(&mut self, ty: Ty, site: Site) -> Checked<Expr> {
+        self.scope.operations += 1;
+        let parts = match ty {
+            Ty::Bool => return Ok(Expr::bool(false)),
+            Ty::Int(_) => return Ok(Expr::int(0)),
+            Ty::Option(_) => return Ok(Expr::none().widened(ty)),
+            Ty::Array(element, length) => {
+                let element = self.default_value(*element, site)?;
+                let ty = Ty::Array(keep(element.ty), length);
+                return Ok(ExprKind::Repeat(element.into()).of(ty));
+            }
+            Ty::Tuple(_) | Ty::Declared(Type::Struct(_)) => ty.parts(0),
+            _ if ty.collection().is_some() => Vec::new(),
+            _ => {
+                let found = describe::ty(ty);
+                return self.fail(site, format!("{found} has no default; write the whole value"));
+            }
+        };
+        let parts = parts
+            .into_iter()
+            .map(|part| self.default_value(part, site))
+            .collect::<Checked<Vec<_>>>()?;
+        let own = || Ty::Tuple(keep_all(parts.iter().map(|part| part.ty)));
+        let ty = if let Ty::Tuple(_) = ty { own() } else { ty };
+        Ok(ExprKind::Build(0, parts).of(ty))
     }
 
     /// The fields of a struct or a variant, if they are written the way that they were declared.
@@ -139,7 +194,7 @@ impl Checker<'_, '_> {
             parts[at] = Some(self.once(value, &mut steps));
         }
         if let Some(rest) = rest {
-            if !matches!(constructor.ty, Ty::Declared(splitinv_ir::Type::Struct(_))) {
+            if !matches!(constructor.ty, Ty::Declared(Type::Struct(_))) {
                 return self.fail(
                     rest.site,
                     "only a struct can take its other fields from another value; list them all",
@@ -204,6 +259,7 @@ impl Checker<'_, '_> {
         }
         match (elements, hint) {
             ([], Hint::Lost) => return Err(Reported),
+            ([], Hint::Type(Ty::Array(element, length))) if element.collection().is_some() => return self.fail(site, format!("this is an array of collections; write `[[]; {length}]`")),
             ([], Hint::Type(Ty::Array(..))) => return self.fail(site, "an array cannot be empty; give it an element"),
             ([], _) => return self.fail(site, "the type of this `[]` is not known; give it one, as in `let q: Queue<bool, 2> = [];`"),
             _ => {}

@@ -1,13 +1,13 @@
-//! What folds, `for` loops and a rule's parameters range over, and the chains of methods on that.
+//! What folds, `for` loops and a rule's parameters range over.
 
-use splitinv_ir::{Interval, KindId, LinkTypeId, Op, Subject, keep_all};
+use splitinv_ir::{Interval, KindId, LinkTypeId, Op, Subject};
 
 use super::scope::{Context, GroupLoop, Hint, Role, Thing};
 use super::{Checker, describe};
 use crate::errors::{Checked, Reported, Site};
 use crate::limits;
 use crate::parse::ast::{self, Name, TypeKind};
-use crate::typed::{Chain, Expr, ExprKind, Fold, Link, Operator, Source, Step, Ty};
+use crate::typed::{Chain, Expr, ExprKind, Link, Operator, Source, Step, Ty};
 
 /// A chain under construction.
 #[derive(Clone)]
@@ -16,16 +16,22 @@ pub struct Items {
     /// What each element has become by the end of it.
     pub each: Thing,
     /// The most elements that it has.
-    most: i64,
+    pub most: i64,
     /// How many rounds its loop takes, unless the network decides that.
-    rounds: Option<u64>,
+    pub rounds: Option<u64>,
 }
 
 /// `for` loops and folds each have their own allowance of rounds.
 #[derive(Clone, Copy)]
-enum Looping {
+pub enum Looping {
     For,
     Fold,
+}
+
+impl From<Items> for Thing {
+    fn from(items: Items) -> Self {
+        Self::Items(items.into())
+    }
 }
 
 impl Items {
@@ -53,7 +59,7 @@ impl Checker<'_, '_> {
             let link = self.scope.bound(Link { ty, through: None, binder: None });
             (Source::Links(link), Thing::Link(link), limits::NODES)
         };
-        Some(Thing::Items(Items::new(source, each, most, None).into()))
+        Some(Items::new(source, each, most, None).into())
     }
 
     pub(super) fn range(
@@ -167,7 +173,7 @@ impl Checker<'_, '_> {
     }
 
     /// Checks something that runs once for each of the items.
-    fn repeated<T>(
+    pub(super) fn repeated<T>(
         &mut self,
         items: &Items,
         looping: Looping,
@@ -194,7 +200,7 @@ impl Checker<'_, '_> {
     }
 
     /// Gives the chain's elements the names in a pattern.
-    fn name_each(
+    pub(super) fn name_each(
         &mut self,
         steps: &mut Vec<Step>,
         each: Thing,
@@ -245,195 +251,5 @@ impl Checker<'_, '_> {
         });
         self.scope.loops.truncate(loops);
         Ok(ExprKind::For(chain.into(), body?.into()).of(Ty::UNIT))
-    }
-
-    /// Checks the one argument of a method, which is a closure over each of the items.
-    fn closure<T>(
-        &mut self,
-        items: &mut Items,
-        method: &Name,
-        arguments: &[ast::Expr],
-        check: impl FnOnce(&mut Self, &ast::Expr) -> Checked<T>,
-    ) -> Checked<T> {
-        let (pattern, body) = self.closure_syntax(method, arguments)?;
-        let (mut steps, each) = (Vec::new(), items.each.clone());
-        let checked = self.repeated(items, Looping::Fold, method.site(), |this| {
-            this.in_closure(|this| this.name_each(&mut steps, each, pattern).and(check(this, body)))
-        });
-        items.chain.steps.append(&mut steps);
-        checked
-    }
-
-    pub(super) fn closure_syntax<'s>(
-        &mut self,
-        method: &Name,
-        arguments: &'s [ast::Expr],
-    ) -> Checked<(&'s ast::Pattern, &'s ast::Expr)> {
-        match arguments {
-            [ast::Expr { kind: ast::ExprKind::Closure(pattern, body), .. }] => Ok((pattern, body)),
-            _ => self.fail(
-                arguments.first().map_or(method.site(), |first| first.site),
-                format!("expected a closure, as in `.{method}(|x| ..)`"),
-            ),
-        }
-    }
-
-    pub(super) fn in_closure<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.scope.closure_floor, self.scope.bindings.len());
-        let checked = self.read_only("a closure", |this| this.enclosed(check));
-        self.scope.closure_floor = outer;
-        checked
-    }
-
-    /// A method of a chain.
-    pub(super) fn chained(
-        &mut self,
-        mut items: Items,
-        method: &Name,
-        arguments: &[ast::Expr],
-    ) -> Checked<Thing> {
-        let test = |this: &mut Self, body: &ast::Expr| this.test(body, "the closure's value");
-        let (fold, body) = match (method.text.as_str(), arguments) {
-            ("iter" | "into_iter" | "copied" | "cloned", []) => {
-                return Ok(Thing::Items(items.into()));
-            }
-            ("filter", _) => {
-                let keep = self.closure(&mut items, method, arguments, test)?;
-                items.chain.steps.push(Step::Keep(keep));
-                return Ok(Thing::Items(items.into()));
-            }
-            ("map", _) => {
-                items.each =
-                    self.closure(&mut items, method, arguments, |this, body| {
-                        match this.thing(body, Hint::Nothing)? {
-                            alias @ (Thing::Link(_) | Thing::Node(_) | Thing::Peer(_)) => Ok(alias),
-                            other => this.load(other, body.site).map(Thing::Value),
-                        }
-                    })?;
-                self.settle(&mut items);
-                return Ok(Thing::Items(items.into()));
-            }
-            ("enumerate", []) => {
-                return self.enumerate(items, method).map(|items| Thing::Items(items.into()));
-            }
-            ("all", _) => (Fold::All, self.closure(&mut items, method, arguments, test)?),
-            ("any", _) => (Fold::Any, self.closure(&mut items, method, arguments, test)?),
-            ("count" | "len", []) => (Fold::Count, Expr::bool(true)),
-            ("count", _) => (Fold::Count, self.closure(&mut items, method, arguments, test)?),
-            ("is_empty", []) => (Fold::All, Expr::bool(false)),
-            ("contains", [sought]) => return self.contains(items, sought).map(Thing::Value),
-            ("sum", []) => (Fold::Sum, self.load(items.each.clone(), method.site())?),
-            ("min", []) => (Fold::Min, self.load(items.each.clone(), method.site())?),
-            ("max", []) => (Fold::Max, self.load(items.each.clone(), method.site())?),
-            _ => {
-                return Err(self.no_method(
-                    method,
-                    "a chain",
-                    &[
-                        "all",
-                        "any",
-                        "count",
-                        "sum",
-                        "min",
-                        "max",
-                        "filter",
-                        "map",
-                        "contains",
-                        "enumerate",
-                        "len",
-                        "is_empty",
-                        "iter",
-                    ],
-                ));
-            }
-        };
-        self.fold(fold, items, body, method.site()).map(Thing::Value)
-    }
-
-    /// Evaluates what a `map` gives once, whatever comes after it.
-    fn settle(&mut self, items: &mut Items) {
-        if let Thing::Value(value) = &mut items.each {
-            let local = self.new_local();
-            let computed = std::mem::replace(value, ExprKind::Local(local).of(value.ty));
-            items.chain.steps.push(Step::Let(crate::typed::Pattern::Bind(local), computed));
-        }
-    }
-
-    fn enumerate(&mut self, mut items: Items, method: &Name) -> Checked<Items> {
-        let is_whole = items.chain.steps.iter().all(|step| matches!(step, Step::Let(..)));
-        match (&items.chain.source, &items.each) {
-            (Source::Elements { position, of, .. }, Thing::Value(each)) if is_whole && of.ty.collection().is_none_or(|it| it.0 != crate::typed::Collection::Set) => {
-                let parts = vec![ExprKind::Local(*position).of(Ty::Int(Interval::up_to(items.most - 1))), each.clone()];
-                let ty = Ty::Tuple(keep_all(parts.iter().map(|part| part.ty)));
-                items.each = Thing::Value(ExprKind::Build(0, parts).of(ty));
-                Ok(items)
-            }
-            _ => self.fail(method.site(), "only the elements of an array, a queue or a bag have positions, and only before any `filter`; go over a range of positions instead"),
-        }
-    }
-
-    fn contains(&mut self, items: Items, sought: &ast::Expr) -> Checked<Expr> {
-        let each = self.load(items.each.clone(), sought.site)?;
-        let (value, mut steps) = (
-            self.read_only("an argument of `contains`", |this| {
-                this.value(sought, Hint::Type(each.ty))
-            })?,
-            Vec::new(),
-        );
-        let ty = self.join(each.ty, value.ty, "the elements and this value", sought.site)?;
-        let value = self.once(value.widened(ty), &mut steps);
-        let found = match items.chain {
-            // A range may be far too long to loop over.
-            Chain { source: Source::Range(_, start, end), steps } if steps.is_empty() => {
-                let (above, below) =
-                    (Expr::test(Op::Le, start, value.clone()), Expr::test(Op::Lt, value, end));
-                ExprKind::Binary(Operator::BitAnd, above.into(), below.into()).of(Ty::Bool)
-            }
-            _ => self.fold(
-                Fold::Any,
-                items,
-                Expr::test(Op::Eq, each.widened(ty), value),
-                sought.site,
-            )?,
-        };
-        Ok(Expr::block([steps, vec![found]].concat()))
-    }
-
-    fn fold(&mut self, fold: Fold, items: Items, mut body: Expr, site: Site) -> Checked<Expr> {
-        self.repeated(&items, Looping::Fold, site, |_| Ok(()))?;
-        let counts = Interval::up_to(items.most);
-        let ty = match fold {
-            Fold::All | Fold::Any => Ty::Bool,
-            Fold::Count => Ty::Int(counts),
-            Fold::Sum => {
-                body = self.integer(Ok(body), site, "what `sum` adds")?;
-                let is_inner_sum_over_links = self.scope.context == Context::Property
-                    && items.rounds.is_none()
-                    && body.bounds().checked(Op::Mul, counts).is_none();
-                let [wide, term] = [limits::NODES << 10, limits::NODES]
-                    .map(|most| Interval { low: -most, high: most });
-                // The types allow each of 2^31 nodes to have 2^31 links, which no network does.
-                if is_inner_sum_over_links && wide.hull(body.bounds()) == wide {
-                    let ty = Ty::Int(Interval {
-                        low: body.bounds().low.max(term.low),
-                        high: body.bounds().high.min(term.high),
-                    });
-                    let fault = "sums a term that is past the limit of 2^31".to_owned();
-                    body = ExprKind::Within(body.into(), ty, fault).of(ty);
-                }
-                let Some(sums) = body.bounds().checked(Op::Mul, counts) else {
-                    return self.fail(site, "this sum can pass 64 bits; narrow the elements' type, or cap them with `.min(..)`");
-                };
-                Ty::Int(sums)
-            }
-            Fold::Min | Fold::Max => {
-                self.ordered(body.ty, site)?;
-                if body.ty.stored().count() >= Interval::ALL.high as u64 {
-                    return self.fail(site, "these elements have over 2^63 values, too many to compare; narrow their type");
-                }
-                self.small_enough(Ty::option(body.ty), site)?
-            }
-        };
-        Ok(ExprKind::Fold(fold, items.chain.into(), body.into()).of(ty))
     }
 }

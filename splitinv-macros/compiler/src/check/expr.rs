@@ -18,7 +18,7 @@ impl Checker<'_, '_> {
             }),
             Syntax::Index(base, position) => this.element(base, position, hint),
             Syntax::Range { low, high, inclusive } => {
-                this.range(low, high, *inclusive).map(|items| Thing::Items(items.into()))
+                this.range(low, high, *inclusive).map(Thing::from)
             }
             Syntax::Method(base, name, arguments) => this.method(base, name, arguments, hint),
             _ => this.computed(expr, hint).map(Thing::Value),

@@ -1,12 +1,12 @@
-//! Methods of integers, `Option`s and collections. Many are spelt out in simpler expressions.
+//! Which type a method belongs to, and the methods of collections.
 
 use splitinv_ir::{Interval, Op};
 
-use super::scope::{Hint, Role, Thing};
-use super::{Checker, describe};
+use super::scope::{Hint, Thing};
+use super::{Checker, describe, option};
 use crate::errors::{Checked, Reported};
 use crate::parse::ast::{self, Name};
-use crate::typed::{Arm, Collection, Expr, ExprKind, Method, Operator, Pattern, Ty};
+use crate::typed::{Collection, Expr, ExprKind, Method, Operator, Ty};
 
 /// Those that take no argument, and so may be mistaken for a field.
 pub const METHODS: [&str; 11] = [
@@ -23,9 +23,6 @@ pub const METHODS: [&str; 11] = [
     "abs",
 ];
 
-const OF_OPTION: &[&str] =
-    &["is_some", "is_none", "unwrap", "unwrap_or", "is_some_and", "is_none_or", "map", "take"];
-const OF_INTEGER: &[&str] = &["min", "max", "abs", "saturating_sub"];
 const OF_QUEUE: &[&str] = &[
     "push_back",
     "pop_front",
@@ -40,7 +37,7 @@ const OF_QUEUE: &[&str] = &[
 ];
 const OF_BAG: &[&str] = &["insert", "remove", "is_full", "len", "is_empty", "contains", "clear"];
 const OF_SET: &[&str] = &["insert", "remove", "is_subset", "len", "is_empty", "contains", "clear"];
-const OF_CHAIN: &[&str] = &[
+pub const OF_CHAIN: &[&str] = &[
     "iter",
     "into_iter",
     "all",
@@ -54,6 +51,14 @@ const OF_CHAIN: &[&str] = &[
     "len",
     "is_empty",
     "contains",
+    "enumerate",
+    "filter_map",
+    "flatten",
+    "next",
+    "last",
+    "find",
+    "find_map",
+    "position",
 ];
 
 impl Checker<'_, '_> {
@@ -86,7 +91,9 @@ impl Checker<'_, '_> {
                 self.load(thing, base.site)
             }
             (Some(Ty::Option(inner)), _) => self.of_option(thing, *inner, call, hint),
-            (Some(Ty::Int(_)), _) if !OF_CHAIN.contains(&text) && !OF_OPTION.contains(&text) => {
+            (Some(Ty::Int(_)), _)
+                if !OF_CHAIN.contains(&text) && !option::METHODS.contains(&text) =>
+            {
                 self.of_integer(thing, call)
             }
             (Some(ty), _)
@@ -99,10 +106,10 @@ impl Checker<'_, '_> {
                 let (mut steps, array) = (Vec::new(), self.peek(thing, base.site)?);
                 debug_assert_eq!(array.ty, ty);
                 self.once(array, &mut steps);
-                Ok(Expr::block([steps, vec![Expr::int(length as i64)]].concat()))
+                Ok(Expr::after(steps, Expr::int(length as i64)))
             }
             (Some(ty), _) if ty.element().is_none() && !OF_CHAIN.contains(&text) => {
-                match OF_OPTION.contains(&text) {
+                match option::METHODS.contains(&text) {
                     true => self.fail(
                         base.site,
                         format!(
@@ -142,101 +149,6 @@ impl Checker<'_, '_> {
                 .ordered(ty, name.site())
                 .map(|()| ExprKind::Binary(operator, a.into(), b.into()).of(ty)),
         }
-    }
-
-    fn of_integer(
-        &mut self,
-        thing: Thing,
-        Call { base, name, arguments, .. }: Call<'_>,
-    ) -> Checked<Expr> {
-        let (value, site) = (self.load(thing, base.site)?, base.site);
-        let apply = |this: &mut Self, op, a, b| {
-            this.arithmetic(Operator::Core(op), (a, site), (b, name.site()))
-        };
-        match name.text.as_str() {
-            "abs" => {
-                let (mut steps, []) = (Vec::new(), self.arguments(name, arguments)?);
-                let value = self.once(value, &mut steps);
-                let negated = apply(self, Op::Sub, Ok(Expr::int(0)), Ok(value.clone()));
-                let larger = apply(self, Op::Max, Ok(value), negated)?;
-                let bounds = Interval { low: larger.bounds().low.max(0), ..larger.bounds() };
-                Ok(Expr::block([steps, vec![larger.kind.of(Ty::Int(bounds))]].concat()))
-            }
-            "saturating_sub" => {
-                let [other] = self.arguments(name, arguments)?;
-                let other = self.value(other, Hint::Nothing);
-                let difference = apply(self, Op::Sub, Ok(value), other);
-                apply(self, Op::Max, difference, Ok(Expr::int(0)))
-            }
-            _ => Err(self.no_method(name, "an integer", OF_INTEGER)),
-        }
-    }
-
-    fn of_option(&mut self, thing: Thing, inner: Ty, call: Call<'_>, hint: Hint) -> Checked<Expr> {
-        let (Call { base, name, arguments, .. }, text) = (call, call.name.text.as_str());
-        if !OF_OPTION.contains(&text) {
-            return Err(self.no_method(name, "an `Option`", OF_OPTION));
-        }
-        if matches!(text, "is_some" | "is_none" | "unwrap" | "take") {
-            let [] = self.arguments(name, arguments)?;
-        }
-        if text == "take" {
-            return self.changing(Method::Take, thing, Ok(None), Ty::option(inner), call);
-        }
-        let (option, mut steps) = (self.load(thing, base.site)?, Vec::new());
-        let (option, pattern, some, none) = match text {
-            "is_some" => {
-                return Ok(
-                    ExprKind::Is(option.into(), Pattern::Some(Pattern::Any.into())).of(Ty::Bool)
-                );
-            }
-            "is_none" => return Ok(ExprKind::Is(option.into(), Pattern::None).of(Ty::Bool)),
-            "unwrap" => return Ok(ExprKind::Unwrap(option.into()).of(inner)),
-            "unwrap_or" => {
-                let [other] = self.arguments(name, arguments)?;
-                let (other, held) =
-                    (self.value(other, Hint::Type(inner).or(hint))?, self.new_local());
-                (
-                    self.once(option, &mut steps),
-                    Pattern::Bind(held),
-                    ExprKind::Local(held).of(inner),
-                    self.once(other, &mut steps),
-                )
-            }
-            _ => {
-                let (pattern, body) = self.closure_syntax(name, arguments)?;
-                let (pattern, value) = self.in_closure(|this| {
-                    let pattern = this.irrefutable(pattern, Ok(inner), Role::Plain);
-                    (
-                        pattern,
-                        if text == "map" {
-                            this.value(body, hint.map(|ty| ty.inner().first().copied()))
-                        } else {
-                            this.test(body, "the closure's value")
-                        },
-                    )
-                });
-                match (text, value?) {
-                    ("map", value) => {
-                        let ty = self.small_enough(Ty::option(value.ty), name.site())?;
-                        (option, pattern?, ExprKind::Some(value.into()).of(ty), Expr::none())
-                    }
-                    (_, value) => (option, pattern?, value, Expr::bool(text == "is_none_or")),
-                }
-            }
-        };
-        let ty =
-            self.join(some.ty, none.ty, "what the `Option` holds and this value", name.site())?;
-        let arms = [(Pattern::Some(pattern.into()), some), (Pattern::Any, none)];
-        steps.push(
-            ExprKind::Match(
-                option.into(),
-                arms.map(|(pattern, body)| Arm { pattern, guard: None, body: body.widened(ty) })
-                    .into(),
-            )
-            .of(ty),
-        );
-        Ok(Expr::block(steps))
     }
 
     fn of_collection(
@@ -293,7 +205,7 @@ impl Checker<'_, '_> {
     }
 
     /// A method that changes its receiver, which makes it an assignment.
-    fn changing(
+    pub(super) fn changing(
         &mut self,
         method: Method,
         thing: Thing,
@@ -343,10 +255,10 @@ impl Checker<'_, '_> {
 }
 
 #[derive(Clone, Copy)]
-struct Call<'s> {
-    base: &'s ast::Expr,
-    name: &'s Name,
-    arguments: &'s [ast::Expr],
+pub struct Call<'s> {
+    pub base: &'s ast::Expr,
+    pub name: &'s Name,
+    pub arguments: &'s [ast::Expr],
     /// Whether a ghost had been read before the call began.
     conditional: bool,
 }

@@ -132,7 +132,7 @@ impl<'a> Checker<'a, '_> {
                     .type_named(owner)
                     .is_none_or(|at| self.syntax.types[at].variants().is_empty())
             {
-                return self.fail(name.site(), format!("protocols have no `{name}`; write the value itself, such as `[]` for an empty collection"));
+                return self.fail(name.site(), format!("`{name}` takes nothing here; write `{owner}::{name}()`, or the value itself"));
             }
             if types::built_in(&owner.text).is_some() {
                 return self.fail(name.site(), format!("protocols have no `{owner}::{name}`; all integer types mix, and `b as u8` counts a `bool`"));

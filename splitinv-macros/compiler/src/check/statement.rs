@@ -201,7 +201,7 @@ impl Checker<'_, '_> {
         let message = match root.name() {
             Some(name) if thing.ty().is_some() && self.scope.binding(&name.text).is_some() => {
                 format!(
-                    "`{name}` is a copy that cannot change; write `let mut {name} = ..`, or assign the variable that it came from"
+                    "`{name}` is a copy that cannot change; change the variable that it came from, or write `let mut {name} = ..` to change only the copy"
                 )
             }
             _ if matches!(root.kind, Syntax::Tuple(_)) => "a tuple of variables cannot be assigned; open the value with `let (a, b) = ..`, and assign each".to_owned(),

@@ -225,7 +225,9 @@ impl Lowerer<'_, '_> {
         }
         self.require(
             is_empty(cells[cells.len() - 1]),
-            &format!("adds to `{name}`, which is full; guard it with `is_full()`"),
+            &format!(
+                "adds to `{name}`, which is full; guard it with `is_full()`, or give it more room"
+            ),
         );
         if kind == Collection::Bag {
             return self.store_all(cells.clone(), inserted(&cells, rank));

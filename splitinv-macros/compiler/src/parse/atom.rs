@@ -140,6 +140,8 @@ pub fn path(input: &mut Cursor) -> Result<Path> {
     {
         let cure = match name.text.as_str() {
             "cmp" => "compare with `<`, `==`, `a.min(b)` or `a.max(b)`",
+            "mem" => "keep the old value with a `let`, and then assign the variable",
+            "array" => "write `[x; N]`, and assign the elements in a `for`",
             _ => "declare the `const`, type or function inside it, and name it bare",
         };
         return Err(first

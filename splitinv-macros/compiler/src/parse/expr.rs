@@ -178,7 +178,7 @@ fn unary(input: &mut Cursor) -> Result<Expr> {
         ExprKind::Negate(input.nested(unary)?.into())
     } else if input.is("&") && input.word(1).as_deref() == Some("mut") {
         return Err(input.error(
-            "protocols have no `&mut`; leave it out before a link, and otherwise assign the variable itself",
+            "protocols have no `&mut`; leave it out before a link, and otherwise name the variable itself at each use, as in `mail[i].pop_front()`",
         ));
     } else if input.eat("&") || input.eat("*") {
         // Every value is a copy, so a reference means the value.

@@ -13,7 +13,14 @@ pub fn is_keyword(word: &str) -> bool {
 
 /// An error for the next token, if it begins something that only Rust has.
 pub fn explain(input: &Cursor) -> Option<Error> {
-    let found = input.word(0).and_then(|word| keyword(&word));
+    let gives_value = input.peek(1).is_some() && !input.is_char(1, ';') && !input.is_char(1, ',');
+    let found = match input.word(0) {
+        Some(word) if word == "return" && gives_value => Some((
+            "`return`",
+            "end each branch with its value, and move what follows into an `else`; in place of a loop, use `.any(..)` or `.find(..)`",
+        )),
+        word => word.and_then(|word| keyword(&word)),
+    };
     let (what, cure) = found.or_else(|| operator(input.operator()?))?;
     Some(input.error(format!("protocols have no {what}; {cure}")))
 }
@@ -24,7 +31,7 @@ fn keyword(word: &str) -> Option<(&'static str, &'static str)> {
     Some(match word {
         "while" => ("`while` loops", LOOP),
         "loop" => ("`loop`", LOOP),
-        "return" => ("`return`", "give the value in each branch of an `if` .. `else`"),
+        "return" => ("`return`", EXIT),
         "break" => ("`break`", EXIT),
         "continue" => ("`continue`", EXIT),
         "impl" => ("`impl` blocks", "write a `fn` that takes the value as a parameter"),
@@ -34,7 +41,6 @@ fn keyword(word: &str) -> Option<(&'static str, &'static str)> {
         "static" => ("`static` items", "use a `const`, or a variable in `shared { .. }`"),
         "unsafe" => ("`unsafe`", "remove it"),
         "async" | "await" => ("`async` or `await`", "a rule waits until its guard is true"),
-
         _ => return None,
     })
 }

@@ -250,6 +250,19 @@ impl Expr {
         ExprKind::Block(parts).of(ty)
     }
 
+    /// A block that runs the steps, and then gives the value.
+    pub fn after(mut steps: Vec<Self>, value: Self) -> Self {
+        if steps.is_empty() {
+            return value;
+        }
+        steps.push(value);
+        Self::block(steps)
+    }
+
+    pub fn is_some(self) -> Self {
+        ExprKind::Is(self.into(), Pattern::Some(Pattern::Any.into())).of(Ty::Bool)
+    }
+
     /// A comparison, `&&` or `||`.
     pub fn test(op: Op, left: Self, right: Self) -> Self {
         ExprKind::Binary(Operator::Core(op), left.into(), right.into()).of(Ty::Bool)
