@@ -4,15 +4,15 @@ use splitinv::{
     fair_lock::FairLock, fair_token::FairToken, flood::Flood, hygienic::Hygienic, lefty::Lefty,
 };
 use splitinv_runtime::Protocol;
-use splitinv_workspace::{best_time, on};
+use splitinv_workspace::{best_time, best_times, on};
 
 use super::search::{file, loaded};
 use super::table::Table;
 
 fn ten_times<P: Protocol>(table: &mut Table, name: &str, [large, small]: [&str; 2]) {
-    let check = |topology| best_time(|| on::<P>(topology).deadlock(true).check().assert_holds());
+    let check = |topology| move || on::<P>(topology).deadlock(true).check().assert_holds();
     let what = format!("`check --deadlock` of `{name}`, `{large}` / `{small}`");
-    table.ratio(&what, (check(large), check(small)), ..=15.0);
+    table.ratio(&what, best_times(check(large), check(small)), ..=15.0);
 }
 
 pub fn scaling(table: &mut Table) {

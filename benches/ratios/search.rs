@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use splitinv::dining::Dining;
 use splitinv_runtime::{Checker, Format, LoadedProtocol, Protocol, ProtocolFile};
-use splitinv_workspace::{best_time, on};
+use splitinv_workspace::{best_time, best_times, on};
 
 use super::table::Table;
 use crate::baselines::{peers, stateright_ring};
@@ -23,17 +23,13 @@ pub fn loaded(file: &ProtocolFile, topology: &str) -> Checker<LoadedProtocol> {
 }
 
 /// On one thread, and with the time that it takes to make the checker.
-fn explore<P>(checker: impl Fn() -> Checker<P>, states: u64) -> Duration {
-    best_time(|| assert_eq!(checker().threads(1).explore().states(), Some(states)))
+fn explore<P>(checker: impl Fn() -> Checker<P>, states: u64) -> impl Fn() {
+    move || assert_eq!(checker().threads(1).explore().states(), Some(states))
 }
 
-fn check_beside_explore<P: Protocol>(
-    table: &mut Table,
-    name: &str,
-    topology: &str,
-    explore: Duration,
-) {
-    let check = best_time(|| on::<P>(topology).threads(1).check().assert_holds());
+fn check_beside_explore<P: Protocol>(table: &mut Table, name: &str, topology: &str, states: u64) {
+    let check = || on::<P>(topology).threads(1).check().assert_holds();
+    let (check, explore) = best_times(check, explore(|| on::<P>(topology), states));
     let what = format!("`check` less 0.1 s / `explore`, `{name}` on `{topology}`");
     table.ratio(&what, (check.saturating_sub(GRACE), explore), ..=1.5);
 }
@@ -42,34 +38,33 @@ pub fn workload<P: Protocol>(table: &mut Table, name: &str, topology: &str, stat
     let compiled = explore(|| on::<P>(topology), states);
     let what = format!("SPIN / `explore`, `{name}` on `{topology}`");
     match peers::spin(&on::<P>(topology).export(Format::Promela).unwrap(), states) {
-        Some(spin) => table.ratio(&what, (spin, compiled), 3.0..),
+        Some(spin) => table.ratio(&what, (spin, best_time(&compiled)), 3.0..),
         None => table.skip(&what, "SPIN"),
     }
     let source = file(&format!("benches/workloads/{name}.rs"));
-    let times = (explore(|| loaded(&source, topology), states), compiled);
+    let times = best_times(explore(|| loaded(&source, topology), states), compiled);
     table.ratio(&format!("`explore` from a file / compiled, `{name}`"), times, ..=3.0);
-    check_beside_explore::<P>(table, name, topology, compiled);
+    check_beside_explore::<P>(table, name, topology, states);
 }
 
 pub fn long_ring(table: &mut Table) {
-    let explore = explore(|| on::<KState>("ring:300"), 90_000);
-    check_beside_explore::<KState>(table, "long_ring", "ring:300", explore);
+    check_beside_explore::<KState>(table, "long_ring", "ring:300", 90_000);
 }
 
 pub fn large_theta(table: &mut Table) {
     // This θ proves nothing, so only its size is asserted.
     let checker = || on::<FilterLock>("pool:4").threads(1);
     assert_eq!(checker().solver().unwrap().solve().unwrap().local_states(), Some(846_912));
-    let times = (best_time(|| checker().invariant().verdict()), explore(checker, 1_119_560));
+    let times = best_times(|| checker().invariant().verdict(), explore(checker, 1_119_560));
     table.ratio("`invariant` / `explore`, `filter_lock` on `pool:4`", times, ..=3.0);
 }
 
 pub fn messages(table: &mut Table) {
     let rich = file("protocols/src/lamport_mutex.rs").set("MAX", 6);
     let flat = file("benches/workloads/lamport_flat.rs");
-    let [rich, flat] = [rich, flat].map(|it| explore(|| loaded(&it, "complete:3"), 724_274));
+    let [rich, flat] = [rich, flat].map(|it| explore(move || loaded(&it, "complete:3"), 724_274));
     let what = "`explore` from files, `lamport_mutex` with `MAX = 6` / `lamport_flat`";
-    table.ratio(what, (rich, flat), ..=1.2);
+    table.ratio(what, best_times(rich, flat), ..=1.2);
 }
 
 pub fn symmetry(table: &mut Table) {
