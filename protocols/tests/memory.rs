@@ -135,7 +135,7 @@ fn no_command_passes_its_memory_budget_by_more_than_a_third() {
         let protocol = ProtocolFile::from_text("generated.rs", &source).load().unwrap();
         let (budget, network) = (1 << random.u8(20..23), if random.bool() { small } else { large });
         let on = || protocol.on(network.parse().unwrap()).unwrap().checker();
-        let on_family = || protocol.on_family(family.parse().unwrap()).unwrap().checker();
+        let on_family = || protocol.on_sized_family(family.parse().unwrap()).unwrap().checker();
         let results = [
             ("check", network, overrun(on(), budget, Checker::check)),
             ("invariant", network, overrun(on(), budget, Checker::invariant)),

@@ -19,7 +19,7 @@ use crate::running::{Replay, ReplayError, SavedReport, Simulation};
 use crate::search::Reduction;
 use crate::simulate::Runs;
 use crate::split::solution::Solution;
-use crate::topology::Family;
+use crate::topology::{Family, SizedFamily};
 
 /// A protocol on every member of a [`Family`] on which it can be built.
 #[derive(Debug)]
@@ -34,12 +34,20 @@ impl<P: Protocol> NetworkFamily<P> {
     /// # Errors
     /// If the protocol can be built on no member.
     pub fn new(family: Family) -> Result<Self, NetworkError> {
+        Self::sized(family.into())
+    }
+
+    /// The same, for a family such as `pool:2+any`.
+    ///
+    /// # Errors
+    /// If the protocol can be built on no member.
+    pub fn sized(family: SizedFamily) -> Result<Self, NetworkError> {
         Self::of_spec(P::SPEC, family)
     }
 }
 
 impl<P> NetworkFamily<P> {
-    pub(crate) fn of_spec(spec: &'static Spec, family: Family) -> Result<Self, NetworkError> {
+    pub(crate) fn of_spec(spec: &'static Spec, family: SizedFamily) -> Result<Self, NetworkError> {
         Ok(Self { members: Members::new(spec, family)?, protocol: PhantomData })
     }
 

@@ -9,7 +9,7 @@ use splitinv_ir::Spec;
 
 use crate::checker::NetworkFamily;
 use crate::network::{Network, NetworkError, Wiring};
-use crate::topology::{Family, Topology};
+use crate::topology::{Family, SizedFamily, Topology};
 
 /// Far more than any protocol, and little enough to read without a budget.
 const MOST_BYTES: u64 = 16 << 20;
@@ -141,6 +141,17 @@ impl LoadedProtocol {
     /// # Errors
     /// If the protocol can be built on no member.
     pub fn on_family(&self, family: Family) -> Result<NetworkFamily<Self>, NetworkError> {
+        self.on_sized_family(family.into())
+    }
+
+    /// The same, as [`NetworkFamily::sized`] does.
+    ///
+    /// # Errors
+    /// If the protocol can be built on no member.
+    pub fn on_sized_family(
+        &self,
+        family: SizedFamily,
+    ) -> Result<NetworkFamily<Self>, NetworkError> {
         NetworkFamily::of_spec(self.spec, family)
     }
 }

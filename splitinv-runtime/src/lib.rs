@@ -53,6 +53,7 @@ mod report;
 mod running;
 mod search;
 mod simulate;
+mod sorted;
 mod split;
 mod topology;
 mod views;
@@ -82,4 +83,4 @@ pub use running::{
 };
 pub use simulate::Runs;
 pub use split::solution::{Transition, TransitionGraph};
-pub use topology::{Family, KindSizes, Topology, TopologyError};
+pub use topology::{Family, SizedFamily, Topology, TopologyError};

@@ -40,7 +40,7 @@ fn network(text: &str, topology: &str) -> Checker<LoadedProtocol> {
 }
 
 fn check_family(text: &str, family: &str) -> Report<LoadedProtocol> {
-    load(text).on_family(family.parse().unwrap()).unwrap().checker().deadlock(true).check()
+    load(text).on_sized_family(family.parse().unwrap()).unwrap().checker().deadlock(true).check()
 }
 
 #[track_caller]

@@ -19,7 +19,7 @@ pub fn on_family(
     body: &str,
     family: &str,
 ) -> Checker<LoadedProtocol, NetworkFamily<LoadedProtocol>> {
-    load(body).on_family(family.parse().unwrap()).unwrap().checker()
+    load(body).on_sized_family(family.parse().unwrap()).unwrap().checker()
 }
 
 fn json_of<P>(report: &Report<P>) -> Value {

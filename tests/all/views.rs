@@ -10,7 +10,7 @@ fn load(text: &str) -> LoadedProtocol {
 
 fn check(text: &str, on: &str) -> Report<LoadedProtocol> {
     match on.contains("any") {
-        true => load(text).on_family(on.parse().unwrap()).unwrap().checker().check(),
+        true => load(text).on_sized_family(on.parse().unwrap()).unwrap().checker().check(),
         false => load(text).on(on.parse().unwrap()).unwrap().checker().check(),
     }
 }

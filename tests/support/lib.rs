@@ -18,11 +18,26 @@ pub fn on<P: Protocol>(topology: &str) -> Checker<P> {
 
 /// The same for a family.
 pub fn on_family<P: Protocol>(family: &str) -> Checker<P, NetworkFamily<P>> {
-    NetworkFamily::new(family.parse().unwrap()).unwrap().checker()
+    NetworkFamily::sized(family.parse().unwrap()).unwrap().checker()
 }
 
 /// The best time of all the runs that fit in a second.
-pub fn best_time<T>(mut work: impl FnMut() -> T) -> Duration {
+pub fn best_time<T>(work: impl FnMut() -> T) -> Duration {
+    best_within(Duration::from_secs(1), work)
+}
+
+/// The best time of each, over five rounds in which they take turns. So both meet a busy machine
+/// alike, and the slower one has several runs too.
+pub fn best_times<A, B>(
+    mut a: impl FnMut() -> A,
+    mut b: impl FnMut() -> B,
+) -> (Duration, Duration) {
+    let turn = Duration::from_millis(300);
+    let rounds = [(); 5].map(|()| (best_within(turn, &mut a), best_within(turn, &mut b)));
+    rounds.into_iter().fold(rounds[0], |best, round| (best.0.min(round.0), best.1.min(round.1)))
+}
+
+fn best_within<T>(span: Duration, mut work: impl FnMut() -> T) -> Duration {
     let began = Instant::now();
     let mut time = || {
         let start = Instant::now();
@@ -30,8 +45,7 @@ pub fn best_time<T>(mut work: impl FnMut() -> T) -> Duration {
         start.elapsed()
     };
     let first = time();
-    std::iter::from_fn(|| (began.elapsed().as_secs() < 1).then(&mut time))
-        .fold(first, Duration::min)
+    std::iter::from_fn(|| (began.elapsed() < span).then(&mut time)).fold(first, Duration::min)
 }
 
 /// The manual, so that its examples are compiled and run.

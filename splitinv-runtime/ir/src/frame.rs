@@ -245,13 +245,13 @@ impl Frame {
     }
 
     /// Where a cell lies. `link` is the link that the owner speaks of, and otherwise ignored.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn address(&self, owner: Owner, link: Link, cell: CellId) -> usize {
         self.address_at(owner.subject().into(), owner, link, cell)
     }
 
     /// The same, where the owner's subject is the node at this position.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn address_at(&self, node: Position, owner: Owner, link: Link, cell: CellId) -> usize {
         let start = match owner {
             Owner::Shared => 0,

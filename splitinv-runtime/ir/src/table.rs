@@ -51,7 +51,8 @@ pub enum Effect {
 }
 
 impl Table {
-    #[inline]
+    /// Inlined into a compiled rule, where the table is a constant, its loops unroll to a few loads.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fire(&self, frame: &mut Frame, arguments: &[Argument]) -> Outcome {
         let choice = Choice { arguments, folded: Link::default() };
         match self.effects[usize::from(self.rows[choice.row(self.inputs, frame)])] {
@@ -75,13 +76,23 @@ struct Choice<'a> {
 }
 
 impl Choice<'_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn row(self, inputs: &[Input], frame: &Frame) -> usize {
-        inputs.iter().fold(0, |row, Input { source, size }| {
-            row * *size as usize + self.digit(source, frame).min(size - 1) as usize
-        })
+        let mut row = 0;
+        for Input { source, size } in inputs {
+            let digit = match source {
+                &Source::Cell(Spot(owner @ (Owner::Shared | Owner::Node(_)), cell)) => {
+                    frame.get(frame.address(owner, Link::default(), cell))
+                }
+                _ => self.digit(source, frame),
+            };
+            row = row * *size as usize + digit.min(size - 1) as usize;
+        }
+        row
     }
 
-    #[inline]
+    /// Kept out of [`Self::row`], so that the commonest inputs cost only a load.
+    #[inline(never)]
     fn digit(self, source: &Source, frame: &Frame) -> Code {
         match *source {
             Source::Cell(ref spot) => frame.get(self.address(spot, frame)),
@@ -99,7 +110,7 @@ impl Choice<'_> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn address(self, &Spot(owner, cell): &Spot, frame: &Frame) -> usize {
         let link = owner.link().map_or(Link::default(), |link| self.link(link, frame));
         frame.address(owner, link, cell)

@@ -57,28 +57,50 @@ pub(crate) fn same(a: &[u32], b: &[u32]) -> bool {
 /// Numbers keys from 0, in the order in which they are first met.
 #[derive(Clone, Debug)]
 pub(crate) struct Interner<I> {
-    words: Vec<u32>,
-    ends: Vec<usize>,
+    keys: Keys,
     table: HashTable<u32>,
     id: PhantomData<I>,
 }
 
 impl<I> Default for Interner<I> {
     fn default() -> Self {
-        Self { words: Vec::new(), ends: Vec::new(), table: HashTable::new(), id: PhantomData }
+        Self { keys: Keys::default(), table: HashTable::new(), id: PhantomData }
     }
 }
 
-#[inline]
-fn key<'a>(words: &'a [u32], ends: &[usize], at: usize) -> &'a [u32] {
-    &words[at.checked_sub(1).map_or(0, |before| ends[before])..ends[at]]
+/// Strings of words, laid end to end.
+#[derive(Clone, Debug, Default)]
+struct Keys {
+    words: Vec<u32>,
+    ends: Vec<usize>,
+    /// Their length, while all have the same. Then a key is found without a slow read of `ends`.
+    width: Option<usize>,
+}
+
+impl Keys {
+    #[inline(always)]
+    fn get(&self, at: usize) -> &[u32] {
+        match self.width {
+            Some(width) => &self.words[at * width..][..width],
+            None => &self.words[at.checked_sub(1).map_or(0, |it| self.ends[it])..self.ends[at]],
+        }
+    }
+
+    fn push(&mut self, key: &[u32]) {
+        self.width = Some(key.len()).filter(|&it| self.ends.is_empty() || self.width == Some(it));
+        self.words.extend_from_slice(key);
+        self.ends.push(self.words.len());
+    }
 }
 
 impl<I: Id> Interner<I> {
     pub fn with_capacity(keys: usize, words: usize) -> Self {
         Self {
-            words: Vec::with_capacity(words),
-            ends: Vec::with_capacity(keys),
+            keys: Keys {
+                words: Vec::with_capacity(words),
+                ends: Vec::with_capacity(keys),
+                width: None,
+            },
             table: HashTable::with_capacity(keys),
             id: PhantomData,
         }
@@ -90,23 +112,23 @@ impl<I: Id> Interner<I> {
     }
 
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.keys.ends.len()
     }
 
     pub fn bytes(&self) -> usize {
-        4 * self.words.capacity() + 8 * self.ends.capacity() + 6 * self.table.capacity()
+        4 * self.keys.words.capacity() + 8 * self.keys.ends.capacity() + 6 * self.table.capacity()
     }
 
     /// Forgets every key and keeps the memory.
     pub fn clear(&mut self) {
-        self.words.clear();
-        self.ends.clear();
+        self.keys.words.clear();
+        self.keys.ends.clear();
         self.table.clear();
     }
 
     #[inline]
     pub fn get(&self, id: I) -> &[u32] {
-        key(&self.words, &self.ends, id.index())
+        self.keys.get(id.index())
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
@@ -115,7 +137,7 @@ impl<I: Id> Interner<I> {
 
     #[inline]
     pub fn find(&self, sought: &[u32]) -> Option<I> {
-        let is_it = |&at: &u32| same(key(&self.words, &self.ends, at as usize), sought);
+        let is_it = |&at: &u32| same(self.keys.get(at as usize), sought);
         self.table.find(hash(sought), is_it).map(|&at| I::at(at as usize))
     }
 
@@ -131,9 +153,8 @@ impl<I: Id> Interner<I> {
     /// Numbers a key that is known to be new.
     pub fn push(&mut self, new: &[u32]) -> I {
         let at = self.len();
-        self.words.extend_from_slice(new);
-        self.ends.push(self.words.len());
-        let rehash = |&at: &u32| hash(key(&self.words, &self.ends, at as usize));
+        self.keys.push(new);
+        let rehash = |&at: &u32| hash(self.keys.get(at as usize));
         self.table.insert_unique(hash(new), at as u32, rehash);
         I::at(at)
     }

@@ -71,6 +71,10 @@ impl Lease {
         Self { bytes: 0, account: Arc::clone(account) }
     }
 
+    pub(super) fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
     /// Changes the claim to `bytes`, or leaves it as it was if the budget lacks them.
     pub fn resize(&mut self, bytes: u64) -> Result<(), Halt> {
         if bytes > self.bytes {

@@ -87,9 +87,20 @@ impl Meter {
     /// Claims memory that is about to be allocated.
     #[inline]
     pub fn claim(&mut self, bytes: u64) -> Result<(), Halt> {
-        self.lease.resize(self.bytes.saturating_add(bytes))?;
-        self.bytes += bytes;
+        let wanted = self.bytes.saturating_add(bytes);
+        if wanted > self.lease.bytes() {
+            self.extend_lease(wanted)?;
+        }
+        self.bytes = wanted;
         Ok(())
+    }
+
+    /// Takes a little more if it can, as the account is shared between threads and slow to change.
+    #[cold]
+    fn extend_lease(&mut self, wanted: u64) -> Result<(), Halt> {
+        self.lease
+            .resize(wanted.saturating_add(wanted / 256))
+            .or_else(|_| self.lease.resize(wanted))
     }
 
     pub fn release(&mut self, bytes: u64) {

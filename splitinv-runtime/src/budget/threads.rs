@@ -3,8 +3,7 @@
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 /// A pool that starts on first use, so that small work starts no thread.
 #[derive(Debug)]
@@ -33,7 +32,7 @@ impl Threads {
     }
 
     /// Starts the pool, unless the system refuses threads.
-    pub fn start(&self) -> Option<&ThreadPool> {
+    fn pool(&self) -> Option<&ThreadPool> {
         let count = self.count;
         self.pool
             .get_or_init(|| {
@@ -46,6 +45,19 @@ impl Threads {
             .as_ref()
     }
 
+    /// Whether work can run side by side.
+    pub fn start(&self) -> bool {
+        self.count > 1 && self.pool().is_some()
+    }
+
+    /// Runs `work` inside the pool, which keeps the threads awake from one [`Self::each`] to the next.
+    pub fn inside(&self, work: Work<'_>) {
+        match self.pool() {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
     /// Runs `job` on each worker: side by side if the work is `large`, and otherwise in turn.
     pub fn each<W: Send, E: Send>(
         &self,
@@ -53,13 +65,33 @@ impl Threads {
         large: bool,
         job: impl Fn(&mut W) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
-        match (large && self.count.min(workers.len()) > 1).then(|| self.start()).flatten() {
-            Some(pool) => {
-                pool.install(|| workers.par_iter_mut().with_max_len(1).try_for_each(&job))
-            }
-            None => workers.iter_mut().try_for_each(job),
+        if !(large && workers.len() > 1 && self.start()) {
+            return workers.iter_mut().try_for_each(job);
         }
+        let mut result = Ok(());
+        self.inside(&mut || result = by_halves(workers, &job));
+        result
     }
+}
+
+/// With its type erased, Rayon's code is compiled once, and not for each caller.
+type Work<'a> = &'a mut (dyn FnMut() + Send);
+
+fn side_by_side(first: Work<'_>, second: Work<'_>) {
+    rayon_core::join(first, second);
+}
+
+fn by_halves<W: Send, E: Send>(
+    workers: &mut [W],
+    job: &(impl Fn(&mut W) -> Result<(), E> + Sync),
+) -> Result<(), E> {
+    if let [only] = workers {
+        return job(only);
+    }
+    let (left, right) = workers.split_at_mut(workers.len() / 2);
+    let (mut first, mut second) = (Ok(()), Ok(()));
+    side_by_side(&mut || first = by_halves(left, job), &mut || second = by_halves(right, job));
+    first.and(second)
 }
 
 /// Ties each thread to a core of its own, if there is one thread for each core. Linux often wakes

@@ -1,13 +1,12 @@
 //! What the engines of one check tell each other.
 
-use std::collections::BTreeMap;
-
 use super::engines::Panel;
 use super::sliced::Unsliced;
 use super::{Conclusion, Findings, Means, MembersTried, Request};
 use crate::global::{Goal, Run};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
+use crate::sorted::{Arrange, SortedMap};
 
 pub(super) struct Board {
     pub findings: Findings,
@@ -20,7 +19,7 @@ pub(super) struct Board {
     /// Whether a search has visited every state, where that does not count as a proof.
     pub is_exhausted: bool,
     /// For a family, how far each goal got on its members.
-    pub members: BTreeMap<Goal, MembersTried>,
+    pub members: SortedMap<Goal, MembersTried>,
     /// Present where the findings' target is a slice of what was asked about.
     pub unsliced: Option<Unsliced>,
 }
@@ -34,7 +33,7 @@ impl Board {
             panels: Vec::new(),
             most_states: 0,
             is_exhausted: false,
-            members: BTreeMap::new(),
+            members: SortedMap::new(),
             unsliced: None,
         }
     }
@@ -74,7 +73,7 @@ impl Board {
             provers.filter_map(|it| it.suspects.get(&goal)).find(|nodes| !nodes.is_empty());
         let any_tuple = || wiring.first_tuple(goal.property(wiring.spec)?);
         let mut seeds = suspects.cloned().or_else(any_tuple).unwrap_or_default();
-        seeds.sort_unstable();
+        seeds.arrange();
         seeds.dedup();
         seeds
     }

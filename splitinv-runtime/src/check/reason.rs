@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::Technique;
 use crate::budget::{Bug, Halt};
 use crate::global::Goal;
-use crate::topology::Family;
+use crate::topology::SizedFamily;
 
 /// Why a goal is undecided.
 #[derive(Clone, Debug)]
@@ -52,7 +52,7 @@ pub(crate) enum Warning {
     Input(String),
     /// The protocol cannot be built on some networks of the family, such as for this cause.
     LeftOut {
-        family: Family,
+        family: SizedFamily,
         protocol: &'static str,
         cause: String,
     },

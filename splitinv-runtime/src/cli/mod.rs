@@ -21,7 +21,6 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, FromArgMatches};
 
 use crate::check::Verdict;
-use crate::file::ProtocolFile;
 use crate::protocol::Protocol;
 use args::{Arguments, Command, FileOptions, Named, Only, Selector};
 use session::Entry;
@@ -163,8 +162,17 @@ impl Catalogue {
 }
 
 impl FileOptions {
+    #[cfg(not(feature = "files"))]
     fn load(&self, path: &str) -> Result<Entry, Failure> {
-        let mut file = ProtocolFile::read(path).map_err(Failure::bad_input)?;
+        Err(Failure::bad_input(format!(
+            "this program cannot read `{}`; give the file to `splitinv`, or turn on the feature `files` of `splitinv-runtime`",
+            path.escape_debug()
+        )))
+    }
+
+    #[cfg(feature = "files")]
+    fn load(&self, path: &str) -> Result<Entry, Failure> {
+        let mut file = crate::file::ProtocolFile::read(path).map_err(Failure::bad_input)?;
         if let Some(name) = &self.name {
             file = file.protocol(name);
         }

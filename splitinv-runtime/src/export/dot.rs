@@ -1,6 +1,5 @@
 //! The network by symmetry class, and one node's transition graph, for Graphviz.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::overview::{self, Adjacency, Overview};
@@ -12,6 +11,7 @@ use crate::check::Context;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::report::{counted, grouped};
+use crate::sorted::SortedMap;
 use crate::split::sites::SiteId;
 use crate::split::solution::{Describer, Scope, TransitionGraph};
 use crate::split::symmetry::Quotient;
@@ -182,11 +182,11 @@ impl Dot {
             };
             self.line(format!("s{at} [label={}{mark}]", label(lines)));
         }
-        let mut steps = BTreeMap::<_, Vec<_>>::new();
+        let mut steps = SortedMap::<_, Vec<_>>::new();
         for transition in graph.transitions() {
             let (from, to) = (transition.from(), transition.to());
             match transition.rule() {
-                Some(rule) => steps.entry((from, to)).or_default().push(rule),
+                Some(rule) => steps.get_or_default((from, to)).push(rule),
                 None => self.line(format!("s{from} -> s{to} [style=dashed, color=gray50]")),
             }
         }

@@ -15,6 +15,7 @@ use super::{FrameMap, Location, Move, RunStep, World};
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::protocol::NodeId;
+use crate::sorted::{Arrange, SortedMap};
 
 /// A rule that some nodes do not fire in a loop, for one reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,7 +47,7 @@ pub(super) fn idle_rules(
 ) -> Result<Result<Vec<IdleRule>, Move>, Halt> {
     let (wiring, timeline) = (&entry.wiring, Timeline::new(entry, steps));
     let taken: HashSet<&Move> = steps.iter().map(|step| &step.made).collect();
-    let mut idle = BTreeMap::<_, Vec<NodeId>>::new();
+    let mut idle = SortedMap::<_, Vec<NodeId>>::new();
     let (mut interpreter, mut claimed) = (Interpreter::new(wiring.spec), 0);
     for node in wiring.nodes() {
         let (kind, rules) = (wiring.kind(node), wiring.process(node).rules);
@@ -86,7 +87,7 @@ pub(super) fn idle_rules(
         claimed += bytes;
         for (rule, reason) in (0..).map(RuleId).zip(reasons) {
             if let Some(reason) = reason {
-                idle.entry((kind, rule, reason)).or_default().push(node);
+                idle.get_or_default((kind, rule, reason)).push(node);
             }
         }
     }
@@ -152,7 +153,7 @@ impl<'a> Timeline<'a> {
             let values = self.changes.get(&part.location).into_iter().flatten();
             changes.extend(values.map(|&(time, codes)| (time, part, codes)));
         }
-        changes.sort_by_key(|change| change.0);
+        changes.arrange_by(|change| change.0);
 
         let shared = &frame_map.parts[0];
         assert_eq!(shared.location, Location::Shared);

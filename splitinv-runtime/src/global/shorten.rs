@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::path::FrameMaps;
 use super::{Goal, Move, Run};
 use crate::budget::Budget;
+use crate::sorted::SortedSet;
 
 /// How many links may be looked at in all the replays.
 const MOST_WORK: usize = 400_000;
@@ -42,7 +43,7 @@ impl Run {
 
         let wiring = std::sync::Arc::clone(&self.initial.wiring);
         let rule_of = |made: &Move| (wiring.kind(made.node), made.rule);
-        for rule in self.steps.iter().map(|step| rule_of(&step.made)).collect::<BTreeSet<_>>() {
+        for rule in self.steps.iter().map(|step| rule_of(&step.made)).collect::<SortedSet<_>>() {
             try_without(&mut self, &|_, made| rule_of(made) == rule);
         }
         let nodes: BTreeSet<_> = self.steps.iter().map(|step| step.made.node).collect();

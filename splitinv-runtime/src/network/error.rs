@@ -134,11 +134,12 @@ pub enum NetworkError {
     #[non_exhaustive]
     TooManyStarts { limit: usize },
 
-    #[error("`{protocol}` can be built on no member of `{family}`: {example}")]
+    #[error("`{protocol}` can be built on no member of `{sized}`: {example}")]
     #[non_exhaustive]
     EmptyFamily {
         protocol: &'static str,
         family: crate::topology::Family,
+        sized: crate::topology::SizedFamily,
         example: Box<NetworkError>,
     },
 }

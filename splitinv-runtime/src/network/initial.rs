@@ -23,6 +23,7 @@ use splitinv_ir::{
 
 use crate::budget::meter::Meter;
 use crate::budget::{Halt, Limit};
+use crate::sorted::SortedSet;
 
 /// The cells of a record before its `any` variables, and those that depend on them, have values.
 pub(crate) type Seed = Vec<Code>;
@@ -242,7 +243,7 @@ const NUMBERS: [(Expr, Field); 3] = [
 /// Drops values of a number that give no new seed. If the seed only compares it with constants and
 /// takes its remainders, the seeds repeat from the last such constant on.
 fn shorten(record: &Record, number: &Expr, values: &mut Interval) {
-    let (mut other_uses, mut start, mut divisors) = (0, values.low, BTreeSet::new());
+    let (mut other_uses, mut start, mut divisors) = (0, values.low, SortedSet::new());
     walk_seed(record, &mut |expr| match *expr {
         Expr::Binary(Op::Rem, left, &Expr::Int(divisor @ 1..)) if left == number => {
             other_uses -= 1;

@@ -9,7 +9,7 @@ use super::place::check_placeable;
 use super::sizes::{Sieve, family_sizes};
 use super::{NetworkError, Wiring};
 use crate::budget::{Budget, Limits};
-use crate::topology::{Family, MAX_NODES, Matters};
+use crate::topology::{MAX_NODES, Matters, SizedFamily};
 
 /// Each family has shown all its forms within this many sizes: `torus:3x3` is the last.
 const FIRST_SIZES: usize = 9;
@@ -22,7 +22,7 @@ const TYPICAL_SIZE: u32 = 32;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Members {
     pub spec: &'static Spec,
-    pub family: Family,
+    pub family: SizedFamily,
     /// Bounds on a member's number of nodes.
     pub sizes: Interval,
     /// Whether [`Self::of_size`] lists every member, and they are few enough to check.
@@ -31,16 +31,16 @@ pub(crate) struct Members {
 
 impl Members {
     /// [`Self::within`] the default budget.
-    pub fn new(spec: &'static Spec, family: Family) -> Result<Self, NetworkError> {
+    pub fn new(spec: &'static Spec, family: SizedFamily) -> Result<Self, NetworkError> {
         Self::within(spec, family, &Budget::start(&Limits::default()))
     }
 
     pub fn within(
         spec: &'static Spec,
-        family: Family,
+        family: SizedFamily,
         budget: &Budget,
     ) -> Result<Self, NetworkError> {
-        check_placeable(spec, &family.to_string(), family.parts().map(<[_]>::len))?;
+        check_placeable(spec, &family.to_string(), family.parts.map(<[_]>::len))?;
         let sizes = family_sizes(spec, family);
         let mut members =
             Self { spec, family, sizes: sizes.unwrap_or(Interval::exactly(0)), are_listed: false };
@@ -54,7 +54,8 @@ impl Members {
         }
         if members.small().next().is_none() {
             let example = members.first_left_out().unwrap_or(NetworkError::Empty).into();
-            return Err(NetworkError::EmptyFamily { protocol: spec.name, family, example });
+            let (protocol, sized) = (spec.name, family);
+            return Err(NetworkError::EmptyFamily { protocol, family: sized.name, sized, example });
         }
         // The ports may refuse every network of the largest size that the protocol allows.
         while let Some(most @ ..=MOST_LISTED) = members.largest()
@@ -117,7 +118,7 @@ impl Members {
         let sparse = (1..=TYPICAL_SIZE).rev().find_map(|nodes| {
             let is_sparse = |it: &Wiring| it.link_count() <= 2 * u64::from(nodes);
             // Of the ways to share nodes among kinds, the first is the most even.
-            let most = if self.family.parts().is_some() { 1 } else { usize::MAX };
+            let most = if self.family.parts.is_some() { 1 } else { usize::MAX };
             self.of_size(nodes).take(most).max_by_key(|it| (is_sparse(it), it.link_count()))
         });
         sparse.or_else(|| self.small().next())

@@ -8,6 +8,7 @@ use super::wiring::{Far, Plan, Wiring};
 use crate::budget::meter::{Meter, Turn};
 use crate::budget::{Budget, Limits};
 use crate::protocol::NodeId;
+use crate::sorted::Arrange;
 use crate::topology::{Graph, Regular, Topology};
 
 /// The port that takes an edge: the only one, or else the first for incoming edges.
@@ -29,7 +30,7 @@ pub(super) fn check_placeable(
 ) -> Result<(), NetworkError> {
     let mut link_types: Vec<_> =
         spec.kinds.iter().flat_map(|kind| kind.ports).map(|port| port.link).collect();
-    link_types.sort_unstable();
+    link_types.arrange();
     link_types.dedup();
     let kinds = match spec.kinds.len() {
         1 => "one kind of process".to_owned(),

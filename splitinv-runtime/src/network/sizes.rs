@@ -12,7 +12,7 @@ use super::initial::{self, FEW_CHOICES, Refusal};
 use super::place::building;
 use crate::budget::meter::Meter;
 use crate::budget::{Budget, Limits};
-use crate::topology::{Family, MAX_NODES};
+use crate::topology::{MAX_NODES, SizedFamily};
 
 /// A bound this near to the limit on every network says nothing about the protocol.
 const NO_BOUND: i64 = MAX_NODES as i64 - (1 << 20);
@@ -24,7 +24,7 @@ const MOST_SEEDS: u32 = 1 << 6;
 const FIRST_NODES: i64 = 33;
 
 /// Bounds on the number of nodes in a member. `None` if the family surely has no member.
-pub(crate) fn family_sizes(spec: &'static Spec, family: Family) -> Option<Interval> {
+pub(crate) fn family_sizes(spec: &'static Spec, family: SizedFamily) -> Option<Interval> {
     let mut sieve = Sieve::new(spec, family);
     let low = sieve.first(Interval { low: 1, high: MAX_NODES as i64 }, false)?;
     sieve.ranges = 0;
@@ -35,7 +35,7 @@ pub(crate) fn family_sizes(spec: &'static Spec, family: Family) -> Option<Interv
 /// Tells sizes that have no member from those that may have one.
 pub(super) struct Sieve {
     spec: &'static Spec,
-    family: Family,
+    family: SizedFamily,
     interpreter: Interpreter,
     meter: Meter,
     /// The first nodes that some kind cannot be, whatever the size.
@@ -44,7 +44,7 @@ pub(super) struct Sieve {
 }
 
 impl Sieve {
-    pub fn new(spec: &'static Spec, family: Family) -> Self {
+    pub fn new(spec: &'static Spec, family: SizedFamily) -> Self {
         let (interpreter, meter) =
             (Interpreter::new(spec), building(&Budget::start(&Limits::default())));
         let mut sieve = Self { spec, family, interpreter, meter, barred: Vec::new(), ranges: 0 };
@@ -112,7 +112,7 @@ impl Sieve {
 
     /// The kinds that the node with this number may have.
     fn kinds_at(&self, index: i64, nodes: Interval) -> Vec<KindId> {
-        let Some(parts) = self.family.parts() else {
+        let Some(parts) = self.family.parts else {
             return vec![KindId(if index == 0 { 0 } else { self.spec.kinds.len() as u16 - 1 })];
         };
         let kinds =

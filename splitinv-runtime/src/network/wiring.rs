@@ -8,7 +8,7 @@ use splitinv_ir::{Kind, KindId, LinkTypeId, PortId, Spec};
 use super::place::port_for;
 use super::starts::Starts;
 use crate::protocol::{LinkId, NodeId};
-use crate::topology::{Family, Graph};
+use crate::topology::{Graph, SizedFamily};
 
 /// A link, as one of its members sees it.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ pub(super) enum Plan {
         own_links: u64,
         /// The first node of each kind but the first. The kinds come in the order declared.
         kind_starts: Vec<u32>,
-        family: Option<Family>,
+        family: Option<SizedFamily>,
     },
     Built {
         nodes: Vec<BuiltNode>,
@@ -139,7 +139,7 @@ impl Wiring {
     }
 
     /// A family that has this network as a member, if its name says so.
-    pub fn family(&self) -> Option<Family> {
+    pub fn family(&self) -> Option<SizedFamily> {
         match self.plan {
             Plan::Placed { family, .. } => family,
             Plan::Built { .. } => None,

@@ -22,6 +22,7 @@ use super::remainder::Told;
 use super::remainders::{RemainderId, Remainders, Revision};
 use crate::budget::Halt;
 use crate::budget::intern::Id;
+use crate::sorted::Arrange;
 use crate::split::sites::{Count, SiteId};
 
 const VICTIM: ProxyId = ProxyId(0);
@@ -39,7 +40,7 @@ impl Paths {
     /// The proxies that lie on a complete path of allowed proxies.
     pub fn live(&self, is_allowed: impl Fn(ProxyId) -> bool) -> FixedBitSet {
         let reach = |starts: &[ProxyId], mut steps: Vec<(ProxyId, ProxyId)>| {
-            steps.sort_unstable();
+            steps.arrange();
             let (mut seen, mut todo) = (FixedBitSet::with_capacity(self.proxies), starts.to_vec());
             while let Some(proxy) = todo.pop() {
                 if is_allowed(proxy) && !seen.put(proxy.index()) {

@@ -97,7 +97,7 @@ impl LocalGraph {
         let (shape, states) = (closures.shape(theta), closures.states(theta));
         let numbers: HashMap<_, _> = states.iter().copied().zip(0u32..).collect();
         let mut words = Interner::<Entry>::default();
-        states.iter().for_each(|&state| _ = words.push(shape.words(state)));
+        states.iter().for_each(|&state| _ = words.push(&shape.words(state)));
         let scratch = words.bytes() as u64 + 16 * states.len() as u64;
         meter.claim(scratch)?;
 

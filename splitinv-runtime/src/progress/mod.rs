@@ -26,8 +26,6 @@ mod refute;
 mod remainder;
 mod remainders;
 
-use std::collections::BTreeSet;
-
 use demand::Demand;
 pub(crate) use demand::can_prove;
 use graph::LocalGraph;
@@ -43,6 +41,7 @@ use crate::budget::intern::{Id, Interner};
 use crate::budget::meter::Meter;
 use crate::global::Goal;
 use crate::protocol::NodeId;
+use crate::sorted::SortedSet;
 use crate::split::fixpoint::ClosureId;
 use crate::split::local::{Holder, Predicate};
 use crate::split::solution::Solution;
@@ -57,7 +56,7 @@ const MOST_CLUES: usize = 4;
 pub(crate) struct Victim {
     pub node: Option<NodeId>,
     /// What its own cells then hold.
-    pub facts: BTreeSet<Predicate>,
+    pub facts: SortedSet<Predicate>,
 }
 
 /// The graphs of a solved θ, on which any number of goals can be tried.
@@ -113,16 +112,13 @@ impl<'a> Progress<'a> {
         Ok(left.map(|(node, states)| Victim { node, facts: self.facts(states) }))
     }
 
-    fn facts(&self, states: RemainderId) -> BTreeSet<Predicate> {
+    fn facts(&self, states: RemainderId) -> SortedSet<Predicate> {
         let remainder = self.remainders.get(states);
         let theta = self.remainders.graphs[remainder.graph.index()].theta;
         let (shape, all) =
             (self.solution.shape(theta), self.solution.fixpoint.closures.states(theta));
         let holder = Holder::Node(shape.geometry.kind);
-        let own_cells = |at: usize| {
-            let codes = &shape.words(all[at])[shape.geometry.own.clone()];
-            (0..).map(CellId).zip(codes.iter().copied())
-        };
+        let own_cells = |at: usize| (0..).map(CellId).zip(shape.own(all[at]).iter().copied());
         let tests = remainder.states.ones().take(MOST_CLUES).flat_map(own_cells);
         tests.map(|test| Predicate { holder, tests: vec![test] }).collect()
     }

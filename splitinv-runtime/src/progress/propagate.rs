@@ -3,7 +3,7 @@
 //! Only a proxy whose neighbour has changed is looked at again, and each change can be taken back.
 //! So trying "node 7 starves" costs as much as the stretch of the network that it affects.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
 
@@ -13,6 +13,7 @@ use super::remainder::{MessageId, Told};
 use super::remainders::{RemainderId, Remainders, Revision};
 use crate::budget::Halt;
 use crate::budget::intern::Id;
+use crate::sorted::SortedMap;
 
 /// How many nodes say one thing through `shared`. A proxy counts for at most two, which is enough
 /// to tell whether there is a node besides the listener.
@@ -28,7 +29,7 @@ pub(super) struct Assignment<'a> {
     current: Vec<RemainderId>,
     /// A proxy that is taken to have a node, whatever its count says.
     singled_out: Option<ProxyId>,
-    speakers: BTreeMap<MessageId, Speakers>,
+    speakers: SortedMap<MessageId, Speakers>,
     /// What `speakers` came to when every proxy last heard it.
     announced: Vec<(MessageId, Speakers)>,
     /// Each change since the last [`Self::keep`], with the remainder before it.
@@ -44,7 +45,7 @@ impl<'a> Assignment<'a> {
             is_queued: FixedBitSet::with_capacity(current.len()),
             current,
             singled_out: None,
-            speakers: BTreeMap::new(),
+            speakers: SortedMap::new(),
             announced: Vec::new(),
             trail: Vec::new(),
             queue: VecDeque::new(),
@@ -150,7 +151,7 @@ impl<'a> Assignment<'a> {
             Told { channel: it.channel, message, is_certain }
         }));
         let own = remainders.says(self.get(proxy), Channel::SHARED);
-        for (&message, all) in &self.speakers {
+        for &(message, all) in self.speakers.iter() {
             let (most, least) = match message == own {
                 true => {
                     (all.most.saturating_sub(1), all.least - self.speakers_of(proxy).least.min(1))
@@ -200,7 +201,7 @@ impl<'a> Assignment<'a> {
         if message == MessageId::SILENCE || own.most == 0 {
             return;
         }
-        let all = self.speakers.entry(message).or_default();
+        let all = self.speakers.get_or_default(message);
         all.least = all.least.wrapping_add_signed(sign * own.least as i32);
         all.most = all.most.wrapping_add_signed(sign * own.most as i32);
         if all.most == 0 {
@@ -210,6 +211,6 @@ impl<'a> Assignment<'a> {
 
     fn summary(&self) -> Vec<(MessageId, Speakers)> {
         let capped = |it: &Speakers| Speakers { least: it.least.min(2), most: it.most.min(2) };
-        self.speakers.iter().map(|(&message, all)| (message, capped(all))).collect()
+        self.speakers.iter().map(|(message, all)| (*message, capped(all))).collect()
     }
 }

@@ -3,8 +3,6 @@
 //! On `ring:3000` each node has a proxy of its own. On `pool:any` there are three: node 0, one other
 //! node that can be singled out as the one that starves, and all the rest.
 
-use std::collections::BTreeSet;
-
 use super::chain::Paths;
 use super::graph::Channel;
 use super::remainder::GraphId;
@@ -13,6 +11,7 @@ use crate::budget::Halt;
 use crate::budget::intern::{Id, ids};
 use crate::network::CohortId;
 use crate::protocol::NodeId;
+use crate::sorted::{Arrange, SortedSet};
 use crate::split::sites::{BoundaryId, Count, SiteId};
 use crate::split::solution::{Scope, Solution};
 
@@ -47,7 +46,7 @@ pub(super) struct Proxy {
 impl Proxy {
     /// The channels with a neighbour on them, in order.
     pub fn channels(&self) -> Vec<Channel> {
-        let channels: BTreeSet<_> = self.contacts.iter().map(|it| it.channel).collect();
+        let channels: SortedSet<_> = self.contacts.iter().map(|it| it.channel).collect();
         channels.into_iter().collect()
     }
 }
@@ -105,7 +104,7 @@ impl Proxies {
                     |node: NodeId| Contact { channel, proxy: ProxyId(node.0), back: channel };
                 contacts.extend(neighbours.iter().map(|it| contact(it.node)));
             }
-            contacts.sort_unstable_by_key(|it| it.proxy);
+            contacts.arrange_by(|it| it.proxy);
             meter.claim(24 * contacts.len() as u64)?;
             let site = solution.scope.site(node).expect("each node has a site");
             let (node, whole) = (Some(node), thetas(site).1);
@@ -226,6 +225,6 @@ fn by_degree(
         Ok((remainders.spanning(states)?, Some(bundles.clone())))
     };
     // θ may allow more neighbours than any node of a line or a ring has.
-    let cases: BTreeSet<_> = present.iter().filter(|bundles| bundles.len() <= 2).collect();
+    let cases: SortedSet<_> = present.iter().filter(|bundles| bundles.len() <= 2).collect();
     cases.into_iter().map(case).collect()
 }

@@ -13,6 +13,7 @@ use super::proxies::{Form, Proxies, ProxyId};
 use super::remainders::{RemainderId, Remainders, Revision};
 use crate::budget::Halt;
 use crate::budget::intern::Id;
+use crate::sorted::Arrange;
 
 /// A victim that cannot be refuted is tried again once more is known, unless there are this many.
 const MOST_PUT_OFF: usize = 6;
@@ -177,11 +178,11 @@ impl<'a> Refuter<'a> {
 
     fn near(&self, victim: ProxyId) -> Vec<ProxyId> {
         let mut near: Vec<_> = self.cycles.changed().chain([victim]).collect();
-        near.sort_unstable();
+        near.arrange();
         near.dedup();
         let contacts = near.iter().flat_map(|&proxy| &self.proxies.get(proxy).contacts);
         let mut near: Vec<_> = contacts.map(|it| it.proxy).chain(near.iter().copied()).collect();
-        near.sort_unstable();
+        near.arrange();
         near.dedup();
         near
     }

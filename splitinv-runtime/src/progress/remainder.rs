@@ -4,8 +4,6 @@
 //! remainder is the one state "hungry, and the left fork is the neighbour's". That neighbour is told
 //! that only "the fork is yours, and stays so" is accepted, and drops every other state and step.
 
-use std::collections::BTreeMap;
-
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 
@@ -13,6 +11,7 @@ use super::graph::{Channel, Edge, LocalGraph, Sense, Signal};
 use crate::budget::Halt;
 use crate::budget::intern::{Id, ids};
 use crate::search::{Duty, FairGraph, StateLists};
+use crate::sorted::SortedMap;
 
 ids! {
     GraphId;
@@ -86,12 +85,12 @@ impl Remainder {
         })
     }
 
-    pub fn messages(&self, graph: &LocalGraph) -> BTreeMap<Channel, Message> {
+    pub fn messages(&self, graph: &LocalGraph) -> SortedMap<Channel, Message> {
         let of_states = self.states.ones().map(|at| graph.vertices[at].signals.clone());
         let of_edges = self.edges.ones().map(|at| graph.edges[at].signals.clone());
-        let mut messages = BTreeMap::<_, Message>::new();
+        let mut messages = SortedMap::<_, Message>::new();
         for signal in of_states.chain(of_edges).flat_map(|signals| &graph.signals[signals]) {
-            let message = messages.entry(signal.channel).or_default();
+            let message = messages.get_or_default(signal.channel);
             match signal.sense {
                 Sense::Offers(_) | Sense::Sends => &mut message.sends,
                 Sense::Hears | Sense::Accepts => &mut message.accepts,

@@ -10,11 +10,10 @@
 //! so it starts at 0 and not at 65,536 values. Every cell and rule keeps its place, so the moves of a
 //! run of the slice are those of a run of the protocol, with the same values in all that is read.
 
-use std::collections::BTreeSet;
-
 use splitinv_ir::*;
 
 use super::Bounds;
+use crate::sorted::SortedSet;
 
 /// Neighbours can agree on a variable that they have in common, so θ may rest on one that nothing
 /// reads. Its stores stay, unless it has more values than this.
@@ -30,7 +29,7 @@ pub(crate) struct Relevant {
 pub(crate) fn slice(spec: &'static Spec, relevant: &Relevant) -> Option<&'static Spec> {
     // A loop of the slice need not bring the variables that it drops back to where they were.
     let keeps_stores = relevant.properties.iter().any(|property| property.claim.is_liveness());
-    let mut slicer = Slicer { spec, keeps_stores, read: BTreeSet::new() };
+    let mut slicer = Slicer { spec, keeps_stores, read: SortedSet::new() };
     for property in &relevant.properties {
         let kinds = property.all_kinds();
         for expr in property.trigger.iter().chain([&property.expr]) {
@@ -93,7 +92,7 @@ fn variables(record: &Record, place: &Place) -> impl Iterator<Item = &'static Va
 struct Slicer {
     spec: &'static Spec,
     keeps_stores: bool,
-    read: BTreeSet<VariableKey>,
+    read: SortedSet<VariableKey>,
 }
 
 impl Slicer {
@@ -166,7 +165,7 @@ struct RuleSlice {
     /// `None` if the rule cannot fault at all.
     bounds: Option<Bounds>,
     /// The registers that it reads.
-    registers: BTreeSet<Local>,
+    registers: SortedSet<Local>,
 }
 
 impl RuleSlice {
@@ -176,7 +175,7 @@ impl RuleSlice {
             kind,
             rule,
             bounds: bounds.rule_may_fault(rule).then_some(bounds),
-            registers: BTreeSet::new(),
+            registers: SortedSet::new(),
         }
     }
 

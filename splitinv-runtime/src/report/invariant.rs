@@ -7,6 +7,7 @@ use splitinv_ir::{Code, LinkTypeId};
 
 use crate::network::LinkId;
 use crate::protocol::{Decode, LinkType, NodeId, Pid, Process, Protocol};
+use crate::sorted::SortedMap;
 use crate::split::local::{Exposure, Geometry, Layout, Local};
 use crate::split::solution::{Placement, Solution};
 use crate::split::symmetry::Quotient;
@@ -105,7 +106,7 @@ pub struct LocalState<'a, P> {
 /// The cells, and then each neighbour with its value: enough to tell two states of one node apart.
 impl<P: Protocol> std::fmt::Debug for LocalState<'_, P> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let values: std::collections::BTreeMap<_, _> =
+        let values: SortedMap<_, _> =
             self.values().map(|(neighbour, _, value)| (neighbour.node, value)).collect();
         f.debug_tuple("LocalState")
             .field(&&self.local.cells[..self.geometry.cells.len()])

@@ -17,6 +17,7 @@ use crate::budget::{Bug, Halt};
 use crate::global::{FrameMap, Location, Move, RunStep, World};
 use crate::network::Network;
 use crate::report::{GlobalState, grouped};
+use crate::sorted::SortedSet;
 
 /// A follower keeps at most this many states, and tries at most this many initial states.
 const MOST_STATES: usize = 1 << 18;
@@ -182,7 +183,7 @@ impl<'a, P> Follower<'a, P> {
                 enabled: Vec::new(),
             });
         };
-        let moves: BTreeSet<_> =
+        let moves: SortedSet<_> =
             before.iter().flat_map(|it| metered(|meter| enabled(&it.world, meter))).collect();
         let enabled = moves.into_iter().map(|made| Event::of(wiring, made)).collect();
         Err(Rejection { step, cause: Ground::Impossible(cause()), enabled })

@@ -7,6 +7,7 @@ use splitinv_ir::{
 
 use super::memo::MemoId;
 use super::window::{Address, Window, WindowId};
+use crate::sorted::Arrange;
 
 /// Footprints that have no more bits than this between them share one look-up.
 pub(super) const FEW_BITS: u32 = 16;
@@ -55,7 +56,7 @@ impl Places {
     }
 
     fn without_repeats(mut self) -> Self {
-        self.0.sort_by_key(|place| {
+        self.0.arrange_by(|place| {
             let owner = match place.owner {
                 Owner::Shared => (0, Subject::ME),
                 Owner::Node(subject) => (1, subject),
@@ -133,7 +134,7 @@ impl Places {
 /// Sorts addresses, and drops the repeats and the cells that never change.
 pub(super) fn varying(window: &Window, mut addresses: Vec<Address>) -> Vec<Address> {
     addresses.retain(|&address| window.field(address).bits > 0);
-    addresses.sort_unstable();
+    addresses.arrange();
     addresses.dedup();
     addresses
 }
@@ -153,7 +154,7 @@ impl Footprint {
 
     pub fn with(mut self, more: impl IntoIterator<Item = (usize, u32)>) -> Self {
         self.0.extend(more);
-        self.0.sort_unstable();
+        self.0.arrange();
         self.0.dedup_by(|later, kept| {
             kept.1 |= if later.0 == kept.0 { later.1 } else { 0 };
             later.0 == kept.0
@@ -216,7 +217,7 @@ impl Counters {
 
     /// Bundles things so that there are few look-ups, each among few values.
     pub fn bundle<T>(&mut self, mut things: Vec<(Footprint, T)>) -> Vec<Bundle<T>> {
-        things.sort_by_cached_key(|thing| std::cmp::Reverse(thing.0.bits()));
+        things.arrange_by(|thing| std::cmp::Reverse(thing.0.bits()));
         // Each bundle, with how many more bits it may take.
         let mut bundles: Vec<(Bundle<T>, u32)> = Vec::new();
         for (footprint, thing) in things {

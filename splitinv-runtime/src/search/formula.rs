@@ -18,6 +18,7 @@ use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::global::{FrameMap, Location};
 use crate::protocol::NodeId;
+use crate::sorted::Arrange;
 
 /// The total of a fold in which some term faults.
 const FAULT: i64 = none(0);
@@ -279,7 +280,7 @@ fn registers_set(expr: &Expr) -> Vec<Local> {
             });
         }
     });
-    registers.sort_unstable();
+    registers.arrange();
     registers
 }
 

@@ -8,6 +8,7 @@ use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::global::Location;
 use crate::protocol::NodeId;
+use crate::sorted::Arrange;
 
 pub(super) struct InitialStates {
     pub state: Vec<u32>,
@@ -36,7 +37,7 @@ impl InitialStates {
     pub fn up_to(subnetwork: &Subnetwork, classes: &[Vec<NodeId>]) -> Self {
         let wiring = &subnetwork.wiring;
         let mut named = subnetwork.nodes();
-        named.sort_unstable();
+        named.arrange();
         let others = wiring.nodes().filter(|node| named.binary_search(node).is_err());
         named.extend(others.take(wiring.spec.shared.cells.len()).collect::<Vec<_>>());
         let (state, meter) = (vec![0; subnetwork.width()], subnetwork.new_meter());
@@ -56,7 +57,7 @@ impl InitialStates {
         for class in classes {
             let digits = class.iter().filter_map(|&node| positions.get(&Location::Node(node)));
             let mut digits: Vec<usize> = digits.copied().collect();
-            digits.sort_unstable();
+            digits.arrange();
             digits.windows(2).for_each(|pair| this.digits[pair[0]].follows = Some(pair[1]));
         }
         this

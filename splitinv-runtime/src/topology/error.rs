@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::file::FileError;
 use super::listed::{MAX_EDGES, MAX_NODES};
 use super::parse::Form;
-use super::{Family, Topology, regular};
+use super::{SizedFamily, Topology, regular};
 use crate::budget::Halt;
 
 /// A topology's name, sizes or file is wrong. The message gives the cause, and the nearest valid
@@ -55,10 +55,13 @@ pub(super) enum Cause {
     Unknown(Excerpt),
     #[error(
         "`{0}` is a family of topologies, and one topology is needed here; give a size, as in \
-         `{example}`, or use it as a `Family`",
-        example = .0.example()
+         `{example}`, or use it as a `{type_name}`",
+        example = .0.example(),
+        type_name = if .0.plain().is_some() { "Family" } else { "SizedFamily" }
     )]
-    IsFamily(Family),
+    IsFamily(SizedFamily),
+    #[error("`{0}` says more of its sizes than a `Family` can; parse it as a `SizedFamily`")]
+    IsSized(SizedFamily),
     #[error("`{0}` is not a family; write `any`, or a name with `:any`, as in `ring:any`")]
     NotFamily(Excerpt),
     #[error(transparent)]

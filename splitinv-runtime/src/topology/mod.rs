@@ -22,7 +22,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use error::TopologyError;
-pub use family::{Family, KindSizes};
+pub use family::{Family, SizedFamily};
 pub(crate) use graph::Graph;
 pub(crate) use parse::Target;
 pub(crate) use regular::{MAX_NODES, Regular};
@@ -179,10 +179,10 @@ impl Topology {
     }
 
     /// The family of the same name.
-    pub(crate) fn family(&self) -> Option<Family> {
+    pub(crate) fn family(&self) -> Option<SizedFamily> {
         match &self.0 {
-            Source::Regular(sizes) => Some(sizes.family()),
-            Source::Pools(sizes) => Some(Family::pools(sizes.iter().map(|_| None))),
+            Source::Regular(sizes) => Some(sizes.family().into()),
+            Source::Pools(sizes) => Some(SizedFamily::pools(sizes.iter().map(|_| None))),
             _ => None,
         }
     }

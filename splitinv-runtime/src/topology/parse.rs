@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use super::edges::{Edges, nodes_named};
 use super::error::{Cause, Excerpt, Invalid};
-use super::{Family, KindSizes, Source, Topology, TopologyError, checked_pools};
+use super::{Family, SizedFamily, Source, Topology, TopologyError, checked_pools};
 use crate::budget::{Budget, Limits};
 
 /// What a command is run on.
 #[derive(Clone, Debug)]
 pub(crate) enum Target {
     One(Topology),
-    Family(Family),
+    Family(SizedFamily),
 }
 
 /// How a named topology is written.
@@ -47,7 +47,7 @@ static FORMS: [Form; 13] = {
         regular(Family::Mesh, "mesh:WxH", "mesh:3x3"),
         regular(Family::Torus, "torus:WxH", "torus:3x3"),
         regular(Family::Hypercube, "hypercube:D", "hypercube:3"),
-        regular(Family::Bipartite(KindSizes(&[None, None])), "bipartite:A+B", "bipartite:2+3"),
+        regular(Family::Bipartite, "bipartite:A+B", "bipartite:2+3"),
         Form { pattern: "connected:any", example: "connected:any", kind: Kind::Connected },
         Form { pattern: "random:N:DEGREE:SEED", example: "random:20:3:1", kind: Kind::Random },
         Form { pattern: "edges:A-B,..", example: "edges:0-1,1-2", kind: Kind::Edges },
@@ -66,14 +66,14 @@ impl Form {
     /// Reads what follows the name and its colon.
     fn parse(&'static self, sizes: &str) -> Result<Target, Invalid> {
         let topology = match (self.kind, sizes) {
-            (Kind::Connected, "any") => return Ok(Target::Family(Family::Connected)),
+            (Kind::Connected, "any") => return Ok(Target::Family(Family::Connected.into())),
             (Kind::Connected, _) => return Err(Invalid::Form(self)),
-            (Kind::Regular(Family::Bipartite(_)), _) => return self.parts(sizes, true),
+            (Kind::Regular(Family::Bipartite), _) => return self.parts(sizes, true),
             // A lone size may be written with its sign.
             (Kind::Regular(Family::Pool), _) if sizes.rfind('+').is_some_and(|at| at > 0) => {
                 return self.parts(sizes, false);
             }
-            (Kind::Regular(family), "any") => return Ok(Target::Family(family)),
+            (Kind::Regular(family), "any") => return Ok(Target::Family(family.into())),
             (_, "any") => return Err(Invalid::NoFamily(self)),
             (Kind::Regular(family), _) => self.regular(family, sizes)?,
             (Kind::Random, _) => self.random(sizes)?,
@@ -89,12 +89,12 @@ impl Form {
         let sizes = text.split('+').map(size).collect::<Result<Vec<_>, _>>()?;
         let (smallest, family) = match sizes[..] {
             [a, b] if is_bipartite => {
-                (Topology::bipartite(a.unwrap_or(1), b.unwrap_or(1)), Family::bipartite(a, b))
+                (Topology::bipartite(a.unwrap_or(1), b.unwrap_or(1)), SizedFamily::bipartite(a, b))
             }
             _ if is_bipartite => return Err(Invalid::Form(self)),
             _ => (
                 Topology::pools(sizes.iter().map(|size| size.unwrap_or(1))),
-                Family::pools(sizes.iter().copied()),
+                SizedFamily::pools(sizes.iter().copied()),
             ),
         };
         smallest.check()?;
@@ -179,14 +179,21 @@ impl Family {
     pub(super) fn form(self) -> Option<&'static Form> {
         FORMS.iter().find(|form| form.kind == Kind::Regular(self))
     }
+}
+
+impl SizedFamily {
+    /// The same topologies as a [`Family`], if one has just those.
+    pub(super) fn plain(self) -> Option<Family> {
+        (Self::from(self.name) == self).then_some(self.name)
+    }
 
     /// The name of one member.
     pub(super) fn example(self) -> String {
-        match self.parts() {
+        match self.parts {
             Some(parts) => {
                 self.with_parts(parts.iter().map(|size| size.unwrap_or(3)).collect()).to_string()
             }
-            None => self.form().map_or("ring:5", |form| form.example).to_owned(),
+            None => self.name.form().map_or("ring:5", |form| form.example).to_owned(),
         }
     }
 }
@@ -194,7 +201,7 @@ impl Family {
 /// Reads a topology's or a family's name. `None` leaves the text to be a path.
 fn named(text: &str) -> Option<Result<Target, TopologyError>> {
     if text == "any" {
-        return Some(Ok(Target::Family(Family::Any)));
+        return Some(Ok(Target::Family(Family::Any.into())));
     }
     let (name, sizes) = text.split_once(':')?;
     let form = FORMS.iter().find(|form| form.name() == name)?;
@@ -253,6 +260,15 @@ impl FromStr for Topology {
 }
 
 impl FromStr for Family {
+    type Err = TopologyError;
+
+    fn from_str(text: &str) -> Result<Self, TopologyError> {
+        let family: SizedFamily = text.parse()?;
+        family.plain().ok_or_else(|| Cause::IsSized(family).into())
+    }
+}
+
+impl FromStr for SizedFamily {
     type Err = TopologyError;
 
     fn from_str(text: &str) -> Result<Self, TopologyError> {

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
+use super::Family;
 use super::error::Invalid;
 use super::graph::{Edge, End};
-use super::{Family, KindSizes};
 use crate::protocol::NodeId;
 
 pub(crate) const MAX_NODES: u64 = 1 << 31;
@@ -57,7 +57,7 @@ impl<Size> Regular<Size> {
             Self::Mesh(..) => Family::Mesh,
             Self::Torus(..) => Family::Torus,
             Self::Hypercube(_) => Family::Hypercube,
-            Self::Bipartite(..) => Family::Bipartite(KindSizes(&[None, None])),
+            Self::Bipartite(..) => Family::Bipartite,
         }
     }
 }

@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 use super::edges::Edges;
 use super::{Source, Topology};
 use crate::budget::{Budget, Limits};
+use crate::sorted::Arrange;
 
 /// What can make two isomorphic graphs different networks.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +63,7 @@ pub(super) fn every_shape(n: usize, matters: Matters, connected: bool) -> Vec<To
             let edges = shape.iter().map(|&(a, b)| (order[a], order[b]));
             let mut edges: Shape =
                 edges.map(|(a, b)| if oriented || a < b { (a, b) } else { (b, a) }).collect();
-            edges.sort_unstable();
+            edges.arrange();
             edges
         };
         let shows_all = |shape: &Shape| numbers || shape.iter().any(|&(a, b)| a.max(b) == n - 1);

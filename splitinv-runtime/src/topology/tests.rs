@@ -172,17 +172,22 @@ fn unrooted(direction: bool) -> Matters {
 
 #[test]
 fn any_has_one_member_of_each_small_shape() {
-    let counts =
-        |oriented, most| (1..=most).map(move |n| Family::Any.members(n, unrooted(oriented)).len());
+    let counts = |oriented, most| {
+        (1..=most).map(move |n| SizedFamily::from(Family::Any).members(n, unrooted(oriented)).len())
+    };
     // The numbers of graphs and of oriented graphs up to isomorphism.
     assert!(counts(false, 5).eq([1, 2, 4, 11, 34]));
     assert!(counts(true, 4).eq([1, 2, 7, 42]));
     let rooted = |n| {
-        Family::Any.members(n, Matters { direction: false, first_node: true, numbers: false }).len()
+        SizedFamily::from(Family::Any)
+            .members(n, Matters { direction: false, first_node: true, numbers: false })
+            .len()
     };
     assert!((1..=5).map(rooted).eq([1, 2, 6, 20, 90]));
-    let names =
-        Family::Any.members(3, unrooted(false)).into_iter().map(|member| member.to_string());
+    let names = SizedFamily::from(Family::Any)
+        .members(3, unrooted(false))
+        .into_iter()
+        .map(|member| member.to_string());
     assert!(names.eq(["pool:3", "edges:0-2", "line:3", "ring:3"]));
 }
 
@@ -192,7 +197,7 @@ fn members_have_their_size_and_parse_back() {
     for family in [Any, Pool, Ring, Line, Star, Complete, Tree, Mesh, Torus, Hypercube] {
         for (nodes, oriented) in (0..13).flat_map(|n| [(n, false), (n, true)]) {
             let mut edge_counts = Vec::new();
-            for member in family.members(nodes, unrooted(oriented)) {
+            for member in SizedFamily::from(family).members(nodes, unrooted(oriented)) {
                 let built = member.graph(&|_, _| false).unwrap().0;
                 assert_graph(&member.to_string(), nodes, edges(&built));
                 edge_counts.push(built.edge_count());
@@ -201,7 +206,8 @@ fn members_have_their_size_and_parse_back() {
         }
     }
     assert_eq!(
-        [Tree, Mesh, Torus].map(|family| family.members(12, unrooted(true)).len()),
+        [Tree, Mesh, Torus]
+            .map(|family| SizedFamily::from(family).members(12, unrooted(true)).len()),
         [11, 6, 4]
     );
 }

@@ -9,6 +9,7 @@ use super::shape::{GroupId, NodeLayout, Shape};
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::network::initial::{Seed, each_value, possible_seeds, seed_is_placed};
+use crate::sorted::Arrange;
 
 /// So many of a group's first numbers are each tried alone, and the rest as one interval.
 const EXACT_NUMBERS: i64 = 64;
@@ -107,7 +108,7 @@ impl Start<'_> {
             centres
                 .push((intern(&mut self.known.centres, &words, self.meter)?, names.len() as u32));
         }
-        centres.sort_unstable();
+        centres.arrange();
         centres.dedup();
         Ok(centres)
     }

@@ -5,7 +5,7 @@ use splitinv_ir::{Interval, KindId, PortId, Record, Spec};
 
 use crate::budget::Limit;
 use crate::network::{Members, Wiring, port_for};
-use crate::topology::Family;
+use crate::topology::{Family, SizedFamily};
 
 /// How many groups of a single node become hubs.
 pub(super) const MOST_HUBS: usize = 2;
@@ -92,27 +92,27 @@ impl Shape {
         let size = |part: &Option<usize>| {
             part.map_or(Interval::at_least(1), |it| Interval::exactly(it as i64))
         };
-        let parts = members.family.parts().unwrap_or_default().iter().map(size);
+        let parts = members.family.parts.unwrap_or_default().iter().map(size);
         Self::named(members.spec, members.family, parts, members.sizes)
     }
 
     /// `parts` has the size of each kind, which counts where the family's name gives those.
     fn named(
         spec: &'static Spec,
-        family: Family,
+        family: SizedFamily,
         parts: impl Iterator<Item = Interval>,
         nodes: Interval,
     ) -> Option<Result<Self, Limit>> {
-        let edges = match family {
-            Family::Pool | Family::Pools(_) => Edges::None,
-            Family::Star | Family::Bipartite(_) => Edges::BetweenGroups,
+        let edges = match family.name {
+            Family::Pool | Family::Pools => Edges::None,
+            Family::Star | Family::Bipartite => Edges::BetweenGroups,
             Family::Complete => Edges::All,
             _ => return None,
         };
         let (first, last) = (KindId(0), KindId(spec.kinds.len() as u16 - 1));
-        let groups = if family.parts().is_some() {
+        let groups = if family.parts.is_some() {
             (0..).map(KindId).zip(parts).map(|(kind, size)| Group { kind, size }).collect()
-        } else if family == Family::Star || first != last {
+        } else if family.name == Family::Star || first != last {
             let rest = Interval { low: nodes.low - 1, high: nodes.high - 1 };
             vec![
                 Group { kind: first, size: Interval::exactly(1) },

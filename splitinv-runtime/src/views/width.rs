@@ -10,13 +10,12 @@
 //! - It is *opened*: `any(..)` becomes `any(..) || perhaps another`. This needs no node, and is the
 //!   only way for a fold that runs once for each link, or when too many witnesses are needed.
 
-use std::collections::BTreeMap;
-
 use splitinv_ir::{Binder, Expr, Fold, Interval, KindId, Op, Rewrite, Stmt, Subject, keep};
 
 use super::frames::OTHERS;
 use super::shape::{GroupId, Shape};
 use crate::protocol::Bounds;
+use crate::sorted::SortedMap;
 
 /// How many of a tree's folds are considered for witnesses.
 const MOST_FOLDS: usize = 32;
@@ -94,7 +93,7 @@ pub(super) struct Width<'a> {
     bounds: Bounds,
     tree: Guarded,
     /// How many witnesses each fold has. One that is not here is opened.
-    witnesses: BTreeMap<FoldId, u32>,
+    witnesses: SortedMap<FoldId, u32>,
 }
 
 impl<'a> Width<'a> {
@@ -102,7 +101,7 @@ impl<'a> Width<'a> {
     pub fn new(shape: &'a Shape, subjects: Vec<(KindId, Vec<GroupId>)>, tree: Guarded) -> Self {
         let (kinds, subjects) = subjects.into_iter().unzip();
         let bounds = Bounds::new(shape.spec, kinds, shape.nodes);
-        Self { shape, subjects, bounds, tree, witnesses: BTreeMap::new() }
+        Self { shape, subjects, bounds, tree, witnesses: SortedMap::new() }
     }
 
     /// Gives the folds witnesses in turn, up to `most` on any one path. Returns how many that is.
@@ -205,7 +204,7 @@ impl<'a> Width<'a> {
 
     /// Each fold, outermost first, with the most witnesses that can make a difference to it.
     fn useful_witnesses(&self) -> Vec<(FoldId, u32)> {
-        let (mut useful, mut compared) = (Vec::new(), BTreeMap::new());
+        let (mut useful, mut compared) = (Vec::new(), SortedMap::new());
         self.walk(&mut |expr| {
             if let Expr::Binary(op, left, right) = *expr
                 && op.compares()

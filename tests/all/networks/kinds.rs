@@ -1,6 +1,6 @@
 //! Topologies and families with one size for each kind of process, and `connected:any`.
 
-use splitinv_runtime::{Family, Topology, Verdict};
+use splitinv_runtime::{Family, SizedFamily, Topology, Verdict};
 
 use super::*;
 
@@ -27,14 +27,25 @@ const CLIENTS: &str = "
     invariant few_servers(c: Client): c.lines.count(|l| l.granted) <= 2;";
 
 #[test]
+fn a_family_casts_to_the_number_that_programs_may_have_stored() {
+    assert_eq!([Family::Any, Family::Ring, Family::Hypercube].map(|it| it as u8), [0, 2, 9]);
+}
+
+#[test]
 fn names_parse_and_print_as_written() {
     for name in ["pool:4+3", "pool:1+2+3", "bipartite:2+3"] {
         assert_eq!(name.parse::<Topology>().unwrap().to_string(), name);
     }
     for name in ["pool:any+any", "pool:2+any+1", "bipartite:2+any", "connected:any"] {
-        assert_eq!(name.parse::<Family>().unwrap().to_string(), name);
+        assert_eq!(name.parse::<SizedFamily>().unwrap().to_string(), name);
     }
-    assert_eq!("bipartite:any+3".parse(), Ok(Family::bipartite(None, Some(3))));
+    assert_eq!(
+        ["pool:any+any", "bipartite:any+any"].map(str::parse),
+        [Ok(Family::Pools), Ok(Family::Bipartite)]
+    );
+    let refusal = "pool:2+any".parse::<Family>().unwrap_err().to_string();
+    assert!(refusal.contains("parse it as a `SizedFamily`"), "{refusal}");
+    assert_eq!("bipartite:any+3".parse(), Ok(SizedFamily::bipartite(None, Some(3))));
     for (name, cure) in [
         ("pool:2+0", "try `pool:2+1`"),
         ("pool:2+", "write `pool:N`"),

@@ -23,7 +23,7 @@ fn on_family(
     protocol: LoadedProtocol,
     family: &str,
 ) -> Checker<LoadedProtocol, NetworkFamily<LoadedProtocol>> {
-    protocol.on_family(family.parse().unwrap()).unwrap().checker().threads(1)
+    protocol.on_sized_family(family.parse().unwrap()).unwrap().checker().threads(1)
 }
 
 fn refusal(protocol: LoadedProtocol, topology: &str) -> String {

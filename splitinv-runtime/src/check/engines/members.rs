@@ -131,8 +131,12 @@ impl EachMember {
         let most = SIZES.get(self.round as usize).copied().unwrap_or(LARGEST);
         let most = most.max(self.members.sizes.low as u32);
         let end = context.budget.work().saturating_add(turn_of(self.round).0);
-        // A finite family whose members are easy is proved in one turn.
-        let is_easy = |this: &Self| this.is_on_course(goals) && context.budget.work() < end;
+        // Easy members leave time for more: all of a finite family, and else the small ones.
+        let is_easy = |this: &Self| {
+            (bound.is_some() || this.next_size <= EVERY_SIZE)
+                && this.has_proof_on_each(goals)
+                && context.budget.work() < end
+        };
         while self.next_size <= self.last_size() && (self.next_size <= most || is_easy(self)) {
             let size = self.next_size;
             let are_all_wanted = size <= SMALL || bound.is_some();
@@ -160,10 +164,13 @@ impl EachMember {
         Ok(())
     }
 
-    /// Whether the family is finite, and each member tried has a proof of one of the goals.
+    /// Whether one of the goals has a proof on each member tried.
+    fn has_proof_on_each(&self, goals: &[Goal]) -> bool {
+        goals.iter().any(|&goal| self.tried.iter().all(|it| it.proof(goal).is_some()))
+    }
+
     fn is_on_course(&self, goals: &[Goal]) -> bool {
-        let is_proved = |&goal: &Goal| self.tried.iter().all(|it| it.proof(goal).is_some());
-        self.members.most_nodes().is_some() && goals.iter().any(is_proved)
+        self.members.most_nodes().is_some() && self.has_proof_on_each(goals)
     }
 
     fn last_size(&self) -> u32 {

@@ -2,7 +2,7 @@
 //!
 //! Each attempt gets a turn. One that uses it up is put off until the turns are longer.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -17,6 +17,7 @@ use crate::check::{Conclusion, Context, Proof, Question};
 use crate::global::Goal;
 use crate::progress::{Progress, can_prove};
 use crate::protocol::NodeId;
+use crate::sorted::{SortedMap, SortedSet};
 use crate::split::abstraction::{Cap, Merged};
 use crate::split::fixpoint::Precision;
 use crate::split::local::{Auxiliary, Predicate};
@@ -62,7 +63,7 @@ struct Attempt {
 pub(in crate::check) struct Prover {
     /// The exact network, or a family's abstract one.
     base: Scope,
-    merged: BTreeMap<u32, Scope>,
+    merged: SortedMap<u32, Scope>,
     aim: Aim,
     keeps_proofs: bool,
     /// The attempts without auxiliary state that are still to make, and those with.
@@ -75,10 +76,10 @@ pub(in crate::check) struct Prover {
     climbed: usize,
     rungs: VecDeque<(usize, Option<u32>)>,
     tried: HashSet<Attempt>,
-    facts: BTreeSet<Predicate>,
-    pub conclusions: BTreeMap<Goal, Conclusion>,
+    facts: SortedSet<Predicate>,
+    pub conclusions: SortedMap<Goal, Conclusion>,
     /// The nodes of a bad case of each goal.
-    pub suspects: BTreeMap<Goal, Vec<NodeId>>,
+    pub suspects: SortedMap<Goal, Vec<NodeId>>,
     pub dead_rules: Option<Vec<(KindId, RuleId)>>,
     pub proofs: Vec<Proof>,
     /// What made a plain attempt, or a refined one, give up.
@@ -247,7 +248,7 @@ impl Prover {
             Arc::clone(quotient),
             Arc::new(Merged::new(&quotient.sites, Cap(cap), &context.budget)?),
         );
-        Ok(self.merged.entry(cap).or_insert(scope).clone())
+        Ok(self.merged.get_or_insert_with(cap, || scope).clone())
     }
 
     /// False if the attempt needs a longer turn. One that can never finish counts as made.
@@ -358,7 +359,7 @@ impl Prover {
                 }
                 Some(victim) => {
                     self.facts.extend(victim.facts);
-                    self.suspects.entry(goal).or_insert_with(|| victim.node.into_iter().collect());
+                    self.suspects.get_or_insert_with(goal, || victim.node.into_iter().collect());
                 }
             }
         }

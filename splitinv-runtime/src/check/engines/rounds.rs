@@ -6,7 +6,6 @@
 //! their turns in rounds, until all of it repeats. Between such searches, whole runs are played in
 //! rounds, with the rules in many orders.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -22,6 +21,7 @@ use crate::global::{Goal, Run, World};
 use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::search::{Cycles, Habits, Lasso, Rounds, Subnetwork, region};
+use crate::sorted::SortedMap;
 
 /// However short its turn, each goal may have this many rounds, which is a few plays. That is linear
 /// in the network, as θ is. A network whose rounds cost more than this must wait for a longer turn.
@@ -43,12 +43,12 @@ struct Tried {
 pub(super) struct InRounds {
     wiring: Arc<Wiring>,
     rounds: Option<Rounds>,
-    tried: BTreeMap<Goal, Tried>,
+    tried: SortedMap<Goal, Tried>,
 }
 
 impl InRounds {
     pub fn new(wiring: &Arc<Wiring>) -> Self {
-        Self { wiring: Arc::clone(wiring), rounds: None, tried: BTreeMap::new() }
+        Self { wiring: Arc::clone(wiring), rounds: None, tried: SortedMap::new() }
     }
 }
 
@@ -79,7 +79,7 @@ impl Engine for InRounds {
             none => none.insert(Rounds::new(wiring, &mut meter(Turn::UNLIMITED))?),
         };
         for &goal in goals {
-            let (seeds, tried) = (board.seeds(wiring, goal), self.tried.entry(goal).or_default());
+            let (seeds, tried) = (board.seeds(wiring, goal), self.tried.get_or_default(goal));
             let mut hunter = Hunter { wiring, rounds, goal, seeds, tried };
             let run = match unless_final(hunter.in_regions(&mut meter(share)))?.flatten() {
                 None => unless_final(hunter.in_plays(&mut meter(share)))?.flatten(),

@@ -20,7 +20,7 @@ use crate::split::abstraction::strata;
 use crate::split::refine::Sample;
 use crate::split::solution::Scope;
 use crate::split::symmetry::{Quotient, Reduction};
-use crate::topology::Family;
+use crate::topology::SizedFamily;
 use crate::views::Shape;
 
 /// A regular topology with more nodes than this is tried as a member of its family before it is built.
@@ -37,7 +37,7 @@ pub(in crate::check) fn theta_takes(question: Question) -> bool {
 /// θ without auxiliary state.
 pub(super) struct Split {
     /// What has yet to be turned into a panel of provers.
-    family: Option<Family>,
+    family: Option<SizedFamily>,
     network: Option<Arc<Wiring>>,
     is_started: bool,
 }

@@ -35,7 +35,8 @@ impl Walks {
 
     /// Searches a small network of the same family, briefly.
     fn learn(&self, goals: &[Goal], context: &Context) -> Result<Vec<Recipe>, Halt> {
-        let members = Members::new(self.wiring.spec, self.wiring.family().unwrap_or(Family::Any));
+        let members =
+            Members::new(self.wiring.spec, self.wiring.family().unwrap_or(Family::Any.into()));
         let small =
             members.ok().and_then(|it| SMALL.clone().find_map(|nodes| it.of_size(nodes).last()));
         let mut recipes = Vec::new();

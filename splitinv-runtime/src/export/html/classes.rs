@@ -1,6 +1,5 @@
 //! The network by class, and each class's θ.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -14,8 +13,9 @@ use crate::export::region::Region;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::report::counted;
+use crate::sorted::{SortedMap, SortedSet};
 use crate::split::abstraction::strata;
-use crate::split::sites::{BoundaryId, SiteId, Sites};
+use crate::split::sites::{BoundaryId, Count, SiteId, Sites};
 use crate::split::solution::{Describer, Scope, Solution, TransitionGraph};
 use crate::topology::Matters;
 
@@ -42,7 +42,7 @@ fn of_network(wiring: &Arc<Wiring>, context: &Context) -> Value {
     let (sites, picture) = match &overview {
         Overview::Nodes(region) => {
             let site = |node| quotient.map(|quotient| quotient.site(node));
-            let sites: BTreeSet<_> = region.nodes.iter().filter_map(|&node| site(node)).collect();
+            let sites: SortedSet<_> = region.nodes.iter().filter_map(|&node| site(node)).collect();
             let sites = Vec::from_iter(sites);
             let class = |node| sites.binary_search(&site(node)?).ok();
             let picture = picture::of_region(wiring, region, class);
@@ -126,12 +126,13 @@ fn sample(members: Members) -> Option<Wiring> {
 
 /// Such as `1 × left` or `2+ × forks`, for each pool of an abstract node's neighbours.
 fn neighbours(sites: &Sites, site: SiteId) -> Vec<String> {
-    let mut sizes = BTreeMap::new();
+    let mut sizes = SortedMap::new();
     for pool in
         sites.base(site).pools.iter().flatten().filter(|it| it.boundary != BoundaryId::STRANGER)
     {
         let ports = overview::ports(sites, pool.boundary);
-        sizes.entry(ports).and_modify(|size| *size = *size + pool.size).or_insert(pool.size);
+        let size = sizes.get_or_insert_with(ports, || Count::ZERO);
+        *size = *size + pool.size;
     }
     let phrases = sizes.into_iter().map(|(ports, size)| match size.most {
         Some(most) if most == size.least => format!("{most} × {ports}"),

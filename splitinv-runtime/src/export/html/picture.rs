@@ -1,13 +1,12 @@
 //! Nodes and links as the page's scripts draw them.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value, json};
 
 use crate::export::overview::Adjacency;
 use crate::export::region::Region;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
+use crate::sorted::SortedMap;
 use crate::split::symmetry::Quotient;
 use crate::topology::Regular;
 
@@ -17,7 +16,7 @@ pub(super) fn of_region(
     region: &Region,
     class: impl Fn(NodeId) -> Option<usize>,
 ) -> Value {
-    let position: BTreeMap<_, usize> = region.nodes.iter().copied().zip(0..).collect();
+    let position: SortedMap<_, usize> = region.nodes.iter().copied().zip(0..).collect();
     let mut drawn = vec![0; position.len()];
     let links = region.links.iter().map(|&link| {
         let members = wiring.members(link);

@@ -1,7 +1,5 @@
 //! A run as the page steps through it: one state, and what each step changes.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value, json};
 use splitinv_ir::{Code, End, Variable};
 
@@ -10,6 +8,7 @@ use crate::export::region::{Region, Room};
 use crate::global::{Location, Path, RunStep};
 use crate::network::Wiring;
 use crate::report::{Explanation, Passage, counted, grouped};
+use crate::sorted::SortedMap;
 
 /// Each node and link is drawn with its variables, so few fit.
 const WHOLE: Room = Room { nodes: 16, links: 32 };
@@ -27,7 +26,7 @@ pub(super) fn describe(explanation: &Explanation<'_>) -> Value {
         .chain(region.links.iter().map(|&link| Location::Link(link)))
         .chain([Location::Shared])
         .collect();
-    let positions: BTreeMap<_, usize> = locations.iter().copied().zip(0..).collect();
+    let positions: SortedMap<_, usize> = locations.iter().copied().zip(0..).collect();
 
     let mut cells = 0;
     let has_room = |step: &&RunStep| {
@@ -111,7 +110,7 @@ fn region(explanation: &Explanation<'_>) -> Region {
     region
 }
 
-fn step(run: &Path, step: &RunStep, positions: &BTreeMap<Location, usize>) -> Value {
+fn step(run: &Path, step: &RunStep, positions: &SortedMap<Location, usize>) -> Value {
     let (wiring, changes) = (&run.initial.wiring, run.differences(step));
     let listed = &changes[..changes.len().min(MOST_LISTED_CHANGES)];
     let writes = step.changes.iter().filter_map(|change| {

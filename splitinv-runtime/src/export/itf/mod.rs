@@ -13,6 +13,7 @@ use crate::check::{Conclusion, Context, Findings, Means, Target, Verdict};
 use crate::global::{Choice, Location, Path, Run, RunStep, World};
 use crate::network::Wiring;
 use crate::report::{Explanation, counted, grouped};
+use crate::sorted::Arrange;
 use value::{argument, field, integer, option, value};
 
 /// A larger network is cut down to the part that the run touches.
@@ -109,7 +110,7 @@ impl Findings {
             _ => None,
         });
         let mut runs: Vec<_> = runs.collect();
-        runs.sort_by_key(|run| self.is_sometimes(run.goal));
+        runs.arrange_by(|run| self.is_sometimes(run.goal));
         runs
     }
 }

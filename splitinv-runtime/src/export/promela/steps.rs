@@ -13,6 +13,7 @@ use crate::export::symbolic::{Firing, Pids, Reader, Source, Term, Terms, comment
 use crate::global::Goal;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
+use crate::sorted::SortedSet;
 
 /// SPIN refuses a `d_step` of 2,048 statements.
 const MOST_STATEMENTS: usize = 2000;
@@ -124,7 +125,7 @@ impl<'a> Steps<'a> {
             Some(_) => {
                 let links = wiring.nodes().flat_map(|node| wiring.sharing_links(property, node));
                 let members = |link| wiring.members(link).iter().map(|member| member.0).collect();
-                links.collect::<BTreeSet<_>>().into_iter().map(members).try_for_each(among)
+                links.collect::<SortedSet<_>>().into_iter().map(members).try_for_each(among)
             }
         };
         if listed.is_break() {

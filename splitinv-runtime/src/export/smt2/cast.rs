@@ -1,7 +1,5 @@
 //! The few nodes that an obligation speaks of, and the constants that stand for their local states.
 
-use std::collections::BTreeMap;
-
 use splitinv_ir::{Cell, Initial, Type, Variable, none};
 
 use super::census;
@@ -13,6 +11,7 @@ use crate::export::symbolic::{Bounds, Listing, Pids, Reader, Source, Symbol, Val
 use crate::global::Location;
 use crate::network::initial::needs_completion;
 use crate::protocol::NodeId;
+use crate::sorted::SortedMap;
 use crate::split::local::Census;
 
 /// Whose cells some constants stand for, and for a node outside the cast, who sees them.
@@ -25,24 +24,24 @@ pub(super) struct Cast<'a> {
     roles: &'a Roles<'a>,
     pub views: Vec<View>,
     /// The name of each cell that some view holds.
-    constants: BTreeMap<Copy, BTreeMap<usize, String>>,
+    constants: SortedMap<Copy, SortedMap<usize, String>>,
 }
 
 impl<'a> Cast<'a> {
     pub fn new(roles: &'a Roles<'a>, nodes: &[NodeId]) -> Self {
         let views = nodes.iter().map(|&node| roles.view(node)).collect();
         let (mut cast, mut constants) =
-            (Self { roles, views, constants: BTreeMap::new() }, BTreeMap::new());
+            (Self { roles, views, constants: SortedMap::new() }, SortedMap::new());
         for view in &cast.views {
             for &symbol in &view.symbols {
                 let Symbol::Cell(location, at) = symbol else { continue };
-                let cells: &mut BTreeMap<_, _> =
-                    constants.entry(cast.copy(view, location)).or_default();
+                let cells: &mut SortedMap<_, _> =
+                    constants.get_or_default(cast.copy(view, location));
                 cells.insert(at, cast.name(view, symbol));
                 // What is seen of a neighbour's initial value may depend on what is not.
                 let record = location.record(roles.wiring);
                 for at in (0..record.cells.len()).filter(|_| needs_completion(record)) {
-                    cells.entry(at).or_insert_with(|| cast.name(view, Symbol::Cell(location, at)));
+                    cells.get_or_insert_with(at, || cast.name(view, Symbol::Cell(location, at)));
                 }
             }
         }
@@ -68,7 +67,7 @@ impl<'a> Cast<'a> {
     }
 
     /// That the view's state lies in θ, once the cells in `changed` have these new values.
-    pub fn theta(&self, view: &View, changed: &BTreeMap<Symbol, String>) -> String {
+    pub fn theta(&self, view: &View, changed: &SortedMap<Symbol, String>) -> String {
         let value = |symbol: &Symbol| match changed.get(symbol) {
             Some(value) => value.clone(),
             None => self.name(view, *symbol),
@@ -78,8 +77,8 @@ impl<'a> Cast<'a> {
 
     /// Declares each cell, with a value of its type.
     pub fn declare(&self, out: &mut Source) -> Result<(), Halt> {
-        for (&(location, _), names) in &self.constants {
-            for (&at, name) in names {
+        for &((location, _), ref names) in self.constants.iter() {
+            for &(at, ref name) in names.iter() {
                 if self.roles.is_census(location, at) {
                     out.line(format!("(declare-const {name} Int)"))?;
                 } else {
@@ -101,7 +100,7 @@ impl<'a> Cast<'a> {
     /// Assumes θ of each node, and that a census counts what is in exposure and at most all else.
     pub fn assume_theta(&self, out: &mut Source) -> Result<(), Halt> {
         for view in &self.views {
-            out.line(format!("(assert {})", self.theta(view, &BTreeMap::new())))?;
+            out.line(format!("(assert {})", self.theta(view, &SortedMap::new())))?;
         }
         for (name, census, locations) in self.censuses() {
             let count = census::count_among(self.roles, census, &locations);
@@ -114,7 +113,7 @@ impl<'a> Cast<'a> {
     /// Assumes that the state is an initial one.
     pub fn assume_initial(&self, out: &mut Source) -> Result<(), Halt> {
         let wiring = self.roles.wiring;
-        for (&(location, _), names) in &self.constants {
+        for &((location, _), ref names) in self.constants.iter() {
             let (record, seed) = (location.record(wiring), location.seed(wiring));
             let is_fixed =
                 |it: &&Variable| matches!(it.initial, Initial::Codes(_) | Initial::Indexed(_));
@@ -143,7 +142,7 @@ impl<'a> Cast<'a> {
     fn assume_completed(
         &self,
         location: Location,
-        names: &BTreeMap<usize, String>,
+        names: &SortedMap<usize, String>,
         out: &mut Source,
     ) -> Result<(), Halt> {
         let mut reader = Reader::new(self.roles.wiring, &[], Pids::Numbers, self.roles.budget)?;
@@ -195,10 +194,10 @@ pub(super) fn declaration(
 fn assume_well_formed(
     ty: &Type,
     first: usize,
-    names: &BTreeMap<usize, String>,
+    names: &SortedMap<usize, String>,
     out: &mut Source,
 ) -> Result<(), Halt> {
-    let named: Vec<_> = names.range(first..first + ty.width()).collect();
+    let named = names.range(first..first + ty.width());
     match *ty {
         _ if named.len() < 2 => Ok(()),
         Type::Scalar(_) | Type::Enum { .. } | Type::Set(_) => Ok(()),
@@ -208,7 +207,7 @@ fn assume_well_formed(
         // The cells are `None` together.
         Type::Option(inner) => {
             let nones = ty.encode(&splitinv_ir::Value::Option(None)).expect("it is an option");
-            let is_none = |&(at, name): &(&usize, &String)| {
+            let is_none = |(at, name): &(usize, String)| {
                 is(name, Value::None((nones[at - first] - none(0)) as u8))
             };
             out.line(format!("(assert {})", call("=", named.iter().map(is_none))))?;
@@ -216,7 +215,7 @@ fn assume_well_formed(
         }
         // The empty slots come last, and a bag's values ascend.
         Type::Queue(..) | Type::Bag(..) => named.windows(2).try_for_each(|pair| {
-            let (earlier, later) = (pair[0].1, pair[1].1);
+            let (earlier, later) = (&pair[0].1, &pair[1].1);
             let most =
                 if matches!(ty, Type::Bag(..)) { format!(" {later}") } else { String::new() };
             out.line(format!("(assert (or (< {later} 0) (<= 0 {earlier}{most})))"))

@@ -1,13 +1,12 @@
 //! What a census means. In a certificate it is a true count, which θ reads only up to its cap.
 
-use std::collections::BTreeMap;
-
 use super::dialect::{Smt, Sort, count, expression};
 use super::roles::Roles;
 use crate::budget::Halt;
 use crate::export::symbolic::{Bounds, Listing, Symbol, Term, Terms, Value};
 use crate::global::Location;
 use crate::network::initial::{Seed, accepts, distinguishable};
+use crate::sorted::SortedMap;
 use crate::split::local::{Census, Holder, Predicate};
 
 pub(super) fn speaks_of(roles: &Roles<'_>, census: &Census, location: Location) -> bool {
@@ -63,8 +62,8 @@ pub(super) fn count_among(roles: &Roles<'_>, census: &Census, locations: &[Locat
 }
 
 /// The nodes or links that the census speaks of: each seed, with how many have it.
-fn cohorts(roles: &Roles<'_>, census: &Census) -> Result<BTreeMap<Seed, u64>, Halt> {
-    let (wiring, mut cohorts) = (roles.wiring, BTreeMap::new());
+fn cohorts(roles: &Roles<'_>, census: &Census) -> Result<SortedMap<Seed, u64>, Halt> {
+    let (wiring, mut cohorts) = (roles.wiring, SortedMap::new());
     match census.predicate.holder {
         Holder::Node(kind) => {
             let of_kind = wiring.starts.cohorts().filter(|cohort| cohort.0 == kind);
@@ -75,7 +74,7 @@ fn cohorts(roles: &Roles<'_>, census: &Census) -> Result<BTreeMap<Seed, u64>, Ha
             None => {
                 for link in wiring.links().filter(|&link| wiring.link_type(link) == link_type) {
                     roles.budget.check()?;
-                    *cohorts.entry(Location::Link(link).seed(wiring)).or_default() += 1;
+                    *cohorts.get_or_default(Location::Link(link).seed(wiring)) += 1;
                 }
             }
         },

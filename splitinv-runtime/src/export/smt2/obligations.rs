@@ -1,6 +1,6 @@
 //! The obligations of one proof. Each asserts that something goes wrong, and must be unsatisfiable.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use splitinv_ir::{Property, Range, Rule, advance};
 
@@ -16,6 +16,7 @@ use crate::export::symbolic::{Listing, Pids, Reader, Source, Symbol, comment};
 use crate::global::{Goal, Location};
 use crate::network::LinkId;
 use crate::protocol::NodeId;
+use crate::sorted::{Arrange, SortedMap, SortedSet};
 
 /// What must not come of a step of the cast's last node.
 #[derive(Clone, Copy, Debug)]
@@ -105,11 +106,11 @@ impl<'a> Obligations<'a> {
                 )
             };
             let mut seen: Vec<_> = roles.neighbours(node).iter().map(start).collect();
-            seen.sort_unstable();
+            seen.arrange();
             if done.insert((roles.of_node(node), starts.cohort(node), seen)) {
                 let cast = self.open("Initiality", &[node])?;
                 cast.assume_initial(self.out)?;
-                self.refute(&format!("(not {})", cast.theta(&cast.views[0], &BTreeMap::new())))?;
+                self.refute(&format!("(not {})", cast.theta(&cast.views[0], &SortedMap::new())))?;
             }
         }
         Ok(())
@@ -165,7 +166,7 @@ struct Mover<'a> {
     cast: &'a Cast<'a>,
     view: &'a View,
     /// Its own symbol for each of those in its role's definitions.
-    symbols: BTreeMap<Symbol, Symbol>,
+    symbols: SortedMap<Symbol, Symbol>,
 }
 
 impl Mover<'_> {
@@ -174,13 +175,13 @@ impl Mover<'_> {
     fn options(&self, rule: &Rule) -> Vec<Vec<Choice>> {
         let named =
             rule.parameters.iter().filter(|it| matches!(it.range, Range::Links(..))).count();
-        let mut links: BTreeSet<_> = self.view.memberships.iter().collect();
+        let mut links: SortedSet<_> = self.view.memberships.iter().copied().collect();
         for group in self.view.groups.values() {
             let (inside, outside): (Vec<_>, Vec<_>) = group
                 .iter()
                 .partition(|it| self.cast.views.iter().any(|view| view.node == it.node));
             let few = inside.into_iter().chain(outside.into_iter().take(named));
-            links.extend(few.flat_map(|neighbour| &neighbour.links));
+            links.extend(few.flat_map(|neighbour| &neighbour.links).copied());
         }
         let options = rule.parameters.iter().map(|parameter| match parameter.range {
             Range::Values(..) => vec![None],

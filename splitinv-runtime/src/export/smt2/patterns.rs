@@ -3,13 +3,12 @@
 //! Tuples are never listed. Patterns grow a node at a time, from the ways in which two nodes stand
 //! to each other, and each is kept only if a search finds nodes that fit it.
 
-use std::collections::BTreeMap;
-
 use splitinv_ir::{Property, advance};
 
 use super::roles::{GroupId, Neighbour, RoleId, Roles};
 use crate::budget::{Halt, Limit};
 use crate::protocol::NodeId;
+use crate::sorted::{Arrange, SortedMap};
 
 const MOST_PATTERNS: usize = 1 << 16;
 const MOST_STEPS: u64 = 1 << 26;
@@ -54,13 +53,13 @@ impl Pattern {
 pub(super) struct Patterns<'a> {
     roles: &'a Roles<'a>,
     /// Two nodes for each way to be neighbours.
-    adjacent: BTreeMap<(RoleId, RoleId), BTreeMap<Relation, [NodeId; 2]>>,
+    adjacent: SortedMap<(RoleId, RoleId), SortedMap<Relation, [NodeId; 2]>>,
     steps: u64,
 }
 
 impl<'a> Patterns<'a> {
     pub fn new(roles: &'a Roles<'a>) -> Result<Self, Halt> {
-        let mut patterns = Self { roles, adjacent: BTreeMap::new(), steps: 0 };
+        let mut patterns = Self { roles, adjacent: SortedMap::new(), steps: 0 };
         for node in roles.representatives() {
             roles.budget.check()?;
             for far in roles.neighbours(node) {
@@ -68,17 +67,15 @@ impl<'a> Patterns<'a> {
                 let pair = (roles.of_node(node), roles.of_node(far.node));
                 patterns
                     .adjacent
-                    .entry(pair)
-                    .or_default()
-                    .entry(relation)
-                    .or_insert([node, far.node]);
+                    .get_or_default(pair)
+                    .get_or_insert_with(relation, || [node, far.node]);
             }
         }
         Ok(patterns)
     }
 
     pub fn neighbours(&self) -> Vec<[NodeId; 2]> {
-        self.adjacent.values().flat_map(BTreeMap::values).copied().collect()
+        self.adjacent.values().flat_map(SortedMap::values).copied().collect()
     }
 
     pub fn strangers(&mut self) -> Result<Vec<[NodeId; 2]>, Halt> {
@@ -120,7 +117,8 @@ impl<'a> Patterns<'a> {
     ) -> Result<(), Halt> {
         self.step(1)?;
         let options = |&earlier: &RoleId| {
-            let adjacent = self.adjacent.get(&(earlier, role)).into_iter().flat_map(BTreeMap::keys);
+            let adjacent =
+                self.adjacent.get(&(earlier, role)).into_iter().flat_map(SortedMap::keys);
             adjacent.copied().chain(allows_strangers.then_some(Relation::Strangers)).collect()
         };
         let options: Vec<Vec<_>> = pattern.roles.iter().map(options).collect();
@@ -166,7 +164,7 @@ impl<'a> Patterns<'a> {
         }
         let mut placed = Vec::new();
         let is_found = self.place(pattern, &pattern.order(), &mut placed)?;
-        placed.sort_unstable_by_key(|it| it.position);
+        placed.arrange_by(|it| it.position);
         Ok(is_found.then(|| placed.iter().map(|it| it.node).collect()))
     }
 
@@ -236,5 +234,5 @@ impl<'a> Patterns<'a> {
 struct Placed {
     position: usize,
     node: NodeId,
-    neighbours: BTreeMap<NodeId, Relation>,
+    neighbours: SortedMap<NodeId, Relation>,
 }

@@ -3,8 +3,6 @@
 //! A role's θ and rules are defined once, as functions of its first node's local state. They apply
 //! to any other node of the role position by position.
 
-use std::collections::BTreeMap;
-
 use hashbrown::HashMap;
 use splitinv_ir::{Cell, PortId};
 
@@ -14,6 +12,7 @@ use crate::export::symbolic::{Symbol, cell_name};
 use crate::global::Location;
 use crate::network::{LinkId, Neighbourhood, Wiring};
 use crate::protocol::NodeId;
+use crate::sorted::{Arrange, SortedMap};
 use crate::split::fixpoint::ClosureId;
 use crate::split::local::{BoundaryLayout, Exposure, Layout};
 use crate::split::sites::{BoundaryId, SiteId};
@@ -51,7 +50,7 @@ pub(super) struct Neighbour {
 pub(super) struct View {
     pub node: NodeId,
     pub memberships: Vec<LinkId>,
-    pub groups: BTreeMap<GroupId, Vec<Neighbour>>,
+    pub groups: SortedMap<GroupId, Vec<Neighbour>>,
     pub links: Vec<(PortId, LinkId)>,
     pub symbols: Vec<Symbol>,
 }
@@ -104,7 +103,7 @@ impl<'a> Roles<'a> {
                 let bundles = fixpoint.bundles(site, in_arc);
                 groups[bundles.clone()].fill(GroupId::at(bundles.start));
             }
-            let sizes: Vec<_> = view.groups.iter().map(|(&group, it)| (group, it.len())).collect();
+            let sizes: Vec<_> = view.groups.iter().map(|(group, it)| (*group, it.len())).collect();
             let role = *known.entry((theta, groups.clone(), sizes)).or_insert_with(|| {
                 bytes += 256 * view.symbols.len() as u64;
                 all.roles.push(Role { theta, groups, view, population: 0 });
@@ -161,9 +160,9 @@ impl<'a> Roles<'a> {
     }
 
     pub fn view(&self, node: NodeId) -> View {
-        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        let mut groups = SortedMap::<_, Vec<_>>::new();
         for it in self.neighbours(node) {
-            groups.entry(self.group(node, it.boundary, it.node)).or_default().push(it);
+            groups.get_or_default(self.group(node, it.boundary, it.node)).push(it);
         }
         let memberships = Neighbourhood::of(self.wiring, node).memberships;
         let mut links: Vec<_> =
@@ -229,7 +228,7 @@ impl<'a> Roles<'a> {
 fn cells_seen(interface: &BoundaryLayout) -> Vec<usize> {
     let cell = |&(Exposure::Cell(cell) | Exposure::Is(cell, _)): &Exposure| cell.index();
     let mut cells: Vec<_> = interface.sees.iter().map(cell).collect();
-    cells.sort_unstable();
+    cells.arrange();
     cells.dedup();
     cells
 }

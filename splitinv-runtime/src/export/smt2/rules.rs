@@ -1,7 +1,5 @@
 //! A role's rules as functions of a local state: the guard, the faults, and each new value.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use splitinv_ir::{Range, Rule};
 
 use super::census;
@@ -14,6 +12,7 @@ use crate::export::symbolic::{
     identifier,
 };
 use crate::global::Location;
+use crate::sorted::{SortedMap, SortedSet};
 
 /// Z3 4.8.12 can take hours just to read a `define-fun` with many nested choices, and no time to
 /// read the same term in an assertion. So one with more is written out wherever it is used.
@@ -131,8 +130,8 @@ fn arguments(view: &View, rule: &Rule, terms: &mut Terms) -> Option<Vec<Argument
 /// Adds what the step does to the last writers and the censuses. Neither affects the protocol.
 fn update_auxiliary(roles: &Roles<'_>, view: &View, reader: &mut Reader<'_>, firing: &mut Firing) {
     let (auxiliary, me) = (&roles.layout.auxiliary, reader.pid(view.node));
-    let written: BTreeSet<_> = firing.writes.keys().map(|cell| cell.0).collect();
-    let mut changes = BTreeMap::<usize, Vec<Term>>::new();
+    let written: SortedSet<_> = firing.writes.keys().map(|cell| cell.0).collect();
+    let mut changes = SortedMap::<usize, Vec<Term>>::new();
     for location in written {
         let width = location.record(roles.wiring).cells.len();
         let before: Vec<_> = (0..width).map(|at| reader.before(location, at)).collect();
@@ -149,10 +148,7 @@ fn update_auxiliary(roles: &Roles<'_>, view: &View, reader: &mut Reader<'_>, fir
             if census::speaks_of(roles, census, location) {
                 let had = census::counts(roles, census, &before, terms);
                 let has = census::counts(roles, census, &after, terms);
-                changes
-                    .entry(at)
-                    .or_default()
-                    .extend((has != had).then(|| terms.subtract(has, had)));
+                changes.get_or_default(at).extend((has != had).then(|| terms.subtract(has, had)));
             }
         }
     }

@@ -11,6 +11,7 @@ use crate::budget::Halt;
 use crate::budget::intern::Id;
 use crate::export::symbolic::{Source, Symbol, Value};
 use crate::global::Location;
+use crate::sorted::SortedMap;
 use crate::split::local::{Exposure, Local};
 
 pub(super) fn name(role: RoleId) -> String {
@@ -19,7 +20,7 @@ pub(super) fn name(role: RoleId) -> String {
 
 pub(super) fn define(roles: &Roles<'_>, id: RoleId, out: &mut Source) -> Result<(), Halt> {
     let role = roles.get(id);
-    let mut theta = Theta { roles, role, values: BTreeMap::new() };
+    let mut theta = Theta { roles, role, values: SortedMap::new() };
     let shape = roles.solution.shape(role.theta);
     let states = roles.solution.fixpoint.closures.states(role.theta).iter();
     let locals = states.map(|&state| shape.local(roles.layout, state));
@@ -47,7 +48,7 @@ struct Theta<'a> {
     role: &'a Role,
     /// For each group of several neighbours, the values that they hold in any state, each with
     /// a label.
-    values: BTreeMap<GroupId, BTreeMap<Vec<Code>, String>>,
+    values: SortedMap<GroupId, BTreeMap<Vec<Code>, String>>,
 }
 
 impl Theta<'_> {
@@ -59,7 +60,7 @@ impl Theta<'_> {
         for piece in &local.pieces {
             let group = self.role.groups[piece.bundle];
             if self.members(group).len() > 1 {
-                let values = self.values.entry(group).or_default();
+                let values = self.values.get_or_default(group);
                 let label = format!("{}_{}", group.index(), values.len());
                 values.entry(local.cells[piece.cells.clone()].to_vec()).or_insert(label);
             }
@@ -74,7 +75,7 @@ impl Theta<'_> {
             return Ok("");
         }
         out.line("  (let (")?;
-        for (&group, values) in &self.values {
+        for &(group, ref values) in self.values.iter() {
             for (value, label) in values {
                 let holders = self.members(group).iter().map(|it| self.holds(it, value));
                 out.line(format!("    (some{label} {})", any(holders.clone())))?;
@@ -82,7 +83,7 @@ impl Theta<'_> {
             }
         }
         out.line("  ) (and")?;
-        for (&group, values) in &self.values {
+        for &(group, ref values) in self.values.iter() {
             for neighbour in self.members(group) {
                 out.line(format!("  {}", any(values.keys().map(|it| self.holds(neighbour, it)))))?;
             }
@@ -99,10 +100,11 @@ impl Theta<'_> {
         for (&link, membership) in view.memberships.iter().zip(&geometry.memberships) {
             tests.extend(self.record(Location::Link(link), &local.cells[membership.cells.clone()]));
         }
-        let mut held = BTreeMap::<GroupId, BTreeMap<&[Code], Copies>>::new();
+        let mut held = SortedMap::<GroupId, SortedMap<&[Code], Copies>>::new();
         for piece in &local.pieces {
-            let values = held.entry(self.role.groups[piece.bundle]).or_default();
-            let sum = values.entry(&local.cells[piece.cells.clone()]).or_insert(Copies::exactly(0));
+            let values = held.get_or_default(self.role.groups[piece.bundle]);
+            let sum =
+                values.get_or_insert_with(&local.cells[piece.cells.clone()], || Copies::exactly(0));
             *sum = Copies {
                 least: sum.least + piece.copies.least,
                 open: sum.open || piece.copies.open,
@@ -121,7 +123,7 @@ impl Theta<'_> {
             }
             tests.extend(self.values[&group].iter().map(|(value, label)| {
                 // A solver is far quicker on "none" and "some" if they are not sums.
-                match held.get(&value[..]) {
+                match held.get(&&value[..]) {
                     None => format!("(not some{label})"),
                     Some(Copies { least: 1, open: true }) => format!("some{label}"),
                     Some(Copies { least, open: true }) => format!("(>= count{label} {least})"),

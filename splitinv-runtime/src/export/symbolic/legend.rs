@@ -1,10 +1,9 @@
 //! What the numbers and the added cells of a certificate or a model stand for.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use splitinv_ir::{Record, Scalar, Spec, Type};
 
 use super::comment;
+use crate::sorted::{SortedMap, SortedSet};
 
 /// A type with more values has only its first and its last listed.
 const MOST_LISTED: u64 = 256;
@@ -18,7 +17,7 @@ pub(crate) fn records(spec: &Spec) -> impl Iterator<Item = &Record> {
 
 /// Lines for a comment, with the number of each value that a cell holds as a mere number.
 pub(crate) fn legend(spec: &Spec) -> Vec<String> {
-    let (mut enums, mut ranked) = (BTreeSet::new(), BTreeMap::<_, BTreeSet<_>>::new());
+    let (mut enums, mut ranked) = (SortedSet::new(), SortedMap::<_, SortedSet<_>>::new());
     for record in records(spec) {
         for variable in record.visible() {
             for cell in &record.cells[variable.cells()] {
@@ -34,7 +33,7 @@ pub(crate) fn legend(spec: &Spec) -> Vec<String> {
                     } => {}
                     Scalar::Rank { of, .. } => {
                         let name = cell.name.trim_start_matches("peer.");
-                        ranked.entry(values(of)).or_default().insert(without_indices(name));
+                        ranked.get_or_default(values(of)).insert(without_indices(name));
                     }
                     _ => {}
                 }

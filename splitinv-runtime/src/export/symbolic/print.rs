@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::term::Form;
 use super::{Bounds, Operator, Symbol, Term, Terms, Value};
+use crate::sorted::Arrange;
 
 /// A repeated part gets a name past the first length, and any part past the second.
 const LONGEST_REPEATED: usize = 80;
@@ -71,7 +72,7 @@ impl Listing {
             };
             phrases.insert(term, Phrase { text, is_logical, value: terms.value(term) });
         }
-        symbols.sort_unstable();
+        symbols.arrange();
         let roots = roots.iter().map(|root| phrases[root].clone()).collect();
         Self { temporaries, roots, symbols, bounds: all }
     }

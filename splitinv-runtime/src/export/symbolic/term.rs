@@ -5,6 +5,7 @@ use splitinv_ir::{Cell, Code};
 
 use crate::global::Location;
 use crate::protocol::NodeId;
+use crate::sorted::Arrange;
 
 /// A position in [`Terms`]. A term comes after its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -289,7 +290,7 @@ impl Terms {
         let (a, b) = (self.bounds(left), self.bounds(right));
         let mut corners = [(a.low, b.low), (a.low, b.high), (a.high, b.low), (a.high, b.high)]
             .map(|(a, b)| a.saturating_mul(b));
-        corners.sort_unstable();
+        corners.arrange();
         let bounds = Bounds::between(corners[0], corners[3]);
         self.intern(Form::Apply(Operator::Mul, vec![left, right]), bounds)
     }

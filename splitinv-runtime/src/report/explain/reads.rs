@@ -9,6 +9,7 @@ use super::names::{Portion, Reading, written_by};
 use crate::global::{Location, World};
 use crate::protocol::NodeId;
 use crate::report::grouped;
+use crate::sorted::Arrange;
 
 /// A fold over more nodes or links than this shows only those with an unusual value, and no more.
 const MOST_LISTED: usize = 8;
@@ -134,7 +135,7 @@ impl Vantage<'_> {
             by_value.entry(codes).or_default().push(it);
         }
         let mut groups: Vec<_> = by_value.into_values().collect();
-        groups.sort_by_key(Vec::len);
+        groups.arrange_by(Vec::len);
         let usual = groups.pop_if(|group| group.len() > 1);
         let unusual = groups.concat();
         let (listed, unlisted) = unusual.split_at(unusual.len().min(MOST_LISTED));

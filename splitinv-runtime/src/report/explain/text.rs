@@ -12,6 +12,7 @@ use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::report::text::write_rows;
 use crate::report::{counted, grouped};
+use crate::sorted::Arrange;
 
 /// The text lists this many choices for `any`, changes of a step, and nodes. The JSON has them all.
 const MOST_CHOICES: usize = 24;
@@ -180,7 +181,7 @@ impl Explanation<'_> {
     fn idleness(&self) -> Vec<String> {
         let (mut lines, mut disabled) = (Vec::new(), Vec::<(&[NodeId], Vec<String>)>::new());
         let mut idle: Vec<_> = self.idle_rules().collect();
-        idle.sort_by_key(|it| !self.subjects().iter().any(|node| it.2.contains(node)));
+        idle.arrange_by(|it| !self.subjects().iter().any(|node| it.2.contains(node)));
         for (rule, reason, nodes) in idle {
             let at = some_nodes(self.wiring(), nodes);
             match reason {

@@ -13,6 +13,7 @@ use crate::budget::meter::Meter;
 use crate::global::Location;
 use crate::network::{Far, LinkId, Wiring};
 use crate::protocol::NodeId;
+use crate::sorted::Arrange;
 
 /// A link, as one of its members sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +43,7 @@ pub(super) fn sides(wiring: &Wiring, node: NodeId) -> Vec<LinkSide> {
         let is_crowded = end.far == Far::Many;
         sides.push(LinkSide { far, port: end.port, link: end.link, is_crowded, is_second });
     });
-    sides.sort_unstable();
+    sides.arrange();
     sides
 }
 
@@ -64,7 +65,7 @@ fn likenesses(wiring: &Wiring, node: NodeId, other: NodeId) -> Vec<Likeness> {
     for (far, _) in sides.iter_mut().filter_map(|side| side.far.as_mut()) {
         *far = if *far == other { node } else { *far };
     }
-    sides.sort_unstable();
+    sides.arrange();
     let likeness = |side: LinkSide| {
         let mut seed = side.location().seed(wiring);
         if side.is_second {

@@ -31,6 +31,7 @@ use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::global::Location;
 use crate::protocol::NodeId;
+use crate::sorted::Arrange;
 
 /// What a permutation moves in a packed state.
 pub(super) struct Symmetry {
@@ -107,7 +108,7 @@ impl Symmetry {
                 fixed_places
                     .extend(links.extract_if(.., |it| it.is_crowded).map(|it| it.location()));
                 let far_seat = |side: &LinkSide| side.far.and_then(|far| seat_of[far.0.index()]);
-                links.sort_by_key(far_seat);
+                links.arrange_by(far_seat);
                 cut(subnetwork, Location::Node(node), false, &mut pieces);
                 let (mut own, mut joints) = (start..pieces.len(), Vec::new());
                 for to_one in links.chunk_by(|a, b| far_seat(a) == far_seat(b)) {
@@ -126,7 +127,7 @@ impl Symmetry {
                 seats.push(Seat { class: first_seat, own, joints });
             }
         }
-        fixed_places.sort_unstable();
+        fixed_places.arrange();
         fixed_places.dedup();
         let mut pointers = Vec::new();
         for location in fixed_places {

@@ -13,7 +13,7 @@ use crate::budget::meter::{Meter, Turn};
 use crate::budget::{Budget, Halt};
 use crate::network::family_sizes;
 use crate::split::sites::{Count, Sites};
-use crate::topology::Family;
+use crate::topology::{Family, SizedFamily};
 
 /// How a neighbour is joined to a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,12 +69,12 @@ pub(super) struct Stratum {
 
 impl Stratum {
     /// The members whose number of nodes lies within `sizes`, unless there is none.
-    fn within(mut self, family: Family, sizes: Interval) -> Option<Self> {
+    fn within(mut self, family: SizedFamily, sizes: Interval) -> Option<Self> {
         let least = self.rest.least.max(sizes.low as u32 - 1);
         let most = self.rest.most.into_iter().chain(u32::try_from(sizes.high - 1).ok()).min();
         self.rest = Count { least, most };
         self.has_isolated = least == 0 || !family.is_connected();
-        if matches!(family, Family::Star | Family::Complete) {
+        if matches!(family.name, Family::Star | Family::Complete) {
             let hub = &mut self.degrees[0][Way::Out as usize];
             hub.least = hub.least.max(least);
         }
@@ -88,7 +88,7 @@ impl Stratum {
     }
 }
 
-fn describe(family: Family) -> Vec<Stratum> {
+fn describe(family: SizedFamily) -> Vec<Stratum> {
     let (none, one, any, some) = (Count::ZERO, Count::ONE, Count::at_least(0), Count::at_least(1));
     let (up_to, two) = (|most| Count::between(0, most), Count::exactly(2));
     let simple = |first: [Count; 2], rest: [Count; 2], apart| Stratum {
@@ -102,10 +102,10 @@ fn describe(family: Family) -> Vec<Stratum> {
         degrees: [degrees; 2],
         apart: Apart::Any,
         rest,
-        ascends: family == Family::Ring,
+        ascends: family.name == Family::Ring,
         has_isolated: true,
     };
-    match family {
+    match family.name {
         Family::Pool => vec![simple([none, none], [none, none], Apart::Any)],
         Family::Line => vec![simple([none, up_to(1)], [one, up_to(1)], Apart::Any)],
         Family::Star => vec![simple([none, some], [one, none], Apart::AllButFirst)],
@@ -119,7 +119,7 @@ fn describe(family: Family) -> Vec<Stratum> {
         Family::Connected => {
             vec![uniform([none, none, none], none), uniform([any, any, none], some)]
         }
-        Family::Pools(_) | Family::Bipartite(_) => Vec::new(),
+        Family::Pools | Family::Bipartite => Vec::new(),
         Family::Ring => vec![
             uniform([one, one, none], Count::at_least(2)),
             Stratum { apart: Apart::None, ..uniform([none, none, one], one) },
@@ -135,13 +135,13 @@ fn describe(family: Family) -> Vec<Stratum> {
 /// The family's abstract networks. Those on which the protocol cannot be built are left out.
 pub(crate) fn strata(
     spec: &'static Spec,
-    family: Family,
+    family: SizedFamily,
     budget: &Budget,
 ) -> Result<Vec<Sites>, Halt> {
     let Some(sizes) = family_sizes(spec, family) else { return Ok(Vec::new()) };
     let meter = &mut Meter::new(budget, "listing initial values", Turn::UNLIMITED);
     let mut outlines: Vec<Outline> = Vec::new();
-    if let Some(kinds) = family.parts() {
+    if let Some(kinds) = family.parts {
         outlines.extend(parts::outline(spec, kinds, family.is_connected(), sizes, meter)?);
     }
     for stratum in describe(family).into_iter().filter_map(|it| it.within(family, sizes)) {
@@ -157,7 +157,7 @@ pub(crate) fn strata(
     }
     let into_sites = |outline: Outline| {
         let mut sites = outline.into_sites(spec, budget)?;
-        sites.are_chains = matches!(family, Family::Line | Family::Ring);
+        sites.are_chains = matches!(family.name, Family::Line | Family::Ring);
         Ok(sites)
     };
     outlines.into_iter().map(into_sites).collect()

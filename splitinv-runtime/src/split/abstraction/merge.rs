@@ -1,6 +1,5 @@
 //! The abstract network of one finite network.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -9,6 +8,7 @@ use super::{Cap, Outline, Role, pool_into};
 use crate::budget::intern::Id;
 use crate::budget::{Budget, Halt, Limit};
 use crate::network::CohortId;
+use crate::sorted::SortedMap;
 use crate::split::sites::{
     Base, BaseId, Boundaries, BoundaryId, Cohort, Count, Pool, SiteId, Sites, Totals,
 };
@@ -104,9 +104,9 @@ impl Merged {
 /// multiply a node's states. A lone exception stays apart, such as a tree node's link to its parent.
 fn merge_boundaries(fine: &Sites) -> Boundaries {
     let mut boundaries = fine.boundaries.clone();
-    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    let mut groups = SortedMap::<_, Vec<_>>::new();
     for (id, boundary) in fine.boundaries.iter().filter(|it| !it.1.seeds.is_empty()) {
-        groups.entry((boundary.kinds, &boundary.port_pairs)).or_default().push(id);
+        groups.get_or_default((boundary.kinds, &boundary.port_pairs)).push(id);
     }
     for alike in groups.values().filter(|alike| alike.len() > 1) {
         let is_mixed = |base: &Base| {

@@ -27,6 +27,7 @@ use splitinv_ir::{Expr, Fold, Op, Spec};
 use crate::budget::intern::Id;
 use crate::budget::{Budget, Halt};
 use crate::network::{CohortId, Membership};
+use crate::sorted::Arrange;
 use crate::split::sites::{
     Base, Boundaries, BoundaryId, Draft, InArc, Pool, SiteId, Sites, Totals,
 };
@@ -101,7 +102,7 @@ struct Outline {
 
 impl Outline {
     fn into_sites(mut self, spec: &'static Spec, budget: &Budget) -> Result<Sites, Halt> {
-        self.arcs.sort_unstable();
+        self.arcs.arrange();
         self.arcs.dedup();
         let mut draft = Draft::new(
             spec,

@@ -11,6 +11,7 @@ use crate::budget::intern::Id;
 use crate::budget::meter::Meter;
 use crate::network::initial::{Seed, possible_seeds, seed_is_placed};
 use crate::network::{CohortId, port_for};
+use crate::sorted::Arrange;
 use crate::split::sites::{Boundary, Cohort, Count, PortPair, Totals};
 
 /// What is known of the near node's number, beside its neighbour's.
@@ -120,7 +121,7 @@ impl Seeds {
             ),
         };
         let mut port_pairs: Vec<_> = way.edges().iter().map(port_pair).collect();
-        port_pairs.sort_unstable();
+        port_pairs.arrange();
 
         let mut seeds = Vec::new();
         for &(low, high, link, ref seed) in &self.placed {
@@ -133,7 +134,7 @@ impl Seeds {
                 seeds.push((link, turned));
             }
         }
-        seeds.sort_unstable();
+        seeds.arrange();
         seeds.dedup();
         Boundary { kinds, port_pairs, seeds }
     }

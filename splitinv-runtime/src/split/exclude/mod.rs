@@ -133,11 +133,10 @@ impl<'a> Excluder<'a> {
     pub fn fault(&self) -> Option<(Suspect, KindId, RuleId)> {
         let (closures, layout) = (&self.fixpoint.closures, self.fixpoint.layout());
         self.thetas.iter().find_map(|&(theta, site)| {
-            let shape = closures.shape(theta);
+            let shape = Some(closures.shape(theta)).filter(|shape| shape.has_faults)?;
             let faulting = |&state| Some((state, shape.steps(state).faulting().next()?));
             let (state, rule) = closures.states(theta).iter().find_map(faulting)?;
-            let (kind, own) =
-                (shape.geometry.kind, &shape.words(state)[shape.geometry.own.clone()]);
+            let (kind, own) = (shape.geometry.kind, shape.own(state));
             let mut is_read = vec![false; own.len()];
             layout.spec.rule(kind, rule).walk(&mut |expr| {
                 if let Expr::Read(place) = expr

@@ -7,6 +7,7 @@ use super::projection::{Casting, Projections};
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::protocol::Reads;
+use crate::sorted::Arrange;
 use crate::split::local::{Census, Holder, Layout};
 use crate::split::sites::{Boundaries, BoundaryId};
 
@@ -164,7 +165,7 @@ impl Pattern {
                         hub.holders.iter().any(|holder| ends.contains(holder))
                     });
                     hub.holders.extend(same.flat_map(|hub| hub.holders));
-                    hub.holders.sort_unstable();
+                    hub.holders.arrange();
                     hub.holders.dedup();
                     hubs.push(hub);
                 }

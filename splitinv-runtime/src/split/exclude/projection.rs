@@ -13,6 +13,7 @@ use crate::budget::Halt;
 use crate::budget::intern::{Entry, Id, Interner, ids};
 use crate::budget::meter::Meter;
 use crate::protocol::{Reads, SubjectReads};
+use crate::sorted::Arrange;
 use crate::split::fixpoint::ClosureId;
 use crate::split::local::{Layout, Local, Predicate};
 use crate::split::sites::BoundaryId;
@@ -73,7 +74,7 @@ impl Format {
                     .map(|holder| (at, holder.1, 0))
             })
             .collect();
-        hubs.sort_unstable_by_key(|hub| hub.1);
+        hubs.arrange_by(|hub| hub.1);
         hubs.iter_mut().for_each(|hub| {
             hub.2 = next(1 + layout.links[pattern.hubs[hub.0].link.index()].len()).start
         });
@@ -257,7 +258,7 @@ impl<'a> Projections<'a> {
             };
             meter.step(closures.states(theta).len() / 8)?;
             for state in shape.one_of_each(closures.states(theta), &projector.kept, &wanted) {
-                local.decode(layout, geometry, shape.words(state));
+                shape.decode(layout, state, &mut local);
                 if sharing.is_none_or(|link| {
                     local.links(layout, geometry).any(|(placed, ..)| placed.link == link)
                 }) {

@@ -12,6 +12,7 @@ use super::project::masked;
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::protocol::{Reads, SubjectReads};
+use crate::sorted::SortedSet;
 
 /// A θ with fewer states than this is projected sooner than it is sifted.
 const FEWEST_STATES: usize = 1 << 10;
@@ -40,7 +41,8 @@ impl Sieve {
         meter.step(4 * own_values)?;
         let values_of = |(&(_, kind), reads): (_, &SubjectReads)| {
             let all = excluder.thetas_of(kind).flat_map(|it| closures.shape(it).own_values());
-            let read: BTreeSet<Vec<_>> = all.map(|own| masked(own, &reads.own).collect()).collect();
+            let read: SortedSet<Vec<_>> =
+                all.map(|own| masked(own, &reads.own).collect()).collect();
             Vec::from_iter(read)
         };
         let values: Vec<_> = property.subjects.iter().zip(&reads.subjects).map(values_of).collect();

@@ -5,7 +5,7 @@
 //! that the fold counts is then one that the census counts, and the reverse, so the fold equals the
 //! census. In general the censuses give bounds on a fold, and the property is tried on all between.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use splitinv_ir::{
     Code, Copies, Expr, Frame, Interpreter, KindId, Owner, PortId, Slot, Spec, Subject, advance,
@@ -14,6 +14,7 @@ use splitinv_ir::{
 use super::{Excluder, Suspect, facts};
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
+use crate::sorted::{Arrange, SortedSet};
 use crate::split::local::{Census, Holder, Layout, Local, Predicate};
 use crate::split::sites::Count;
 use crate::split::whole::{Tallies, Tally};
@@ -23,7 +24,7 @@ const MOST_VALUES: u32 = 1 << 8;
 
 /// For the nodes or links beside one value of `shared`: the censuses that count one, and whether the
 /// fold does.
-type Sightings = BTreeSet<(Vec<usize>, bool)>;
+type Sightings = SortedSet<(Vec<usize>, bool)>;
 
 /// `shared` and the censuses, in a form that is the same for every node.
 fn common_view(layout: &Layout, cells: &[Code]) -> Vec<Code> {
@@ -39,7 +40,7 @@ impl Excluder<'_> {
     ) -> Result<Option<Suspect>, Halt> {
         let (layout, closures) = (self.fixpoint.layout(), &self.fixpoint.closures);
         let firsts = self.ground.thetas_of_first_node(self.fixpoint);
-        let (mut facts, mut sightings) = (BTreeSet::new(), Vec::new());
+        let (mut facts, mut sightings) = (SortedSet::new(), Vec::new());
         for tally in &tallies.folds {
             sightings.push(self.sight(tally, &mut facts, meter)?);
         }
@@ -50,11 +51,12 @@ impl Excluder<'_> {
         };
 
         let states = firsts.iter().flat_map(|&(theta, _)| {
-            let shared = move |&state| &closures.shape(theta).words(state)[..layout.shared.len()];
+            let shared =
+                move |&state| &closures.shape(theta).surroundings(state)[..layout.shared.len()];
             closures.states(theta).iter().map(shared)
         });
         let (mut interpreter, mut frame) = (Interpreter::new(layout.spec), Frame::default());
-        for shared in states.collect::<BTreeSet<_>>() {
+        for shared in states.collect::<SortedSet<_>>() {
             let (view, none) = (common_view(layout, shared), Sightings::new());
             let bounds = tallies.folds.iter().zip(&sightings).map(|(tally, sightings)| {
                 let (totals, seen) =
@@ -105,7 +107,7 @@ impl Excluder<'_> {
     fn sight(
         &self,
         tally: &Tally,
-        clues: &mut BTreeSet<Predicate>,
+        clues: &mut SortedSet<Predicate>,
         meter: &mut Meter,
     ) -> Result<Option<BTreeMap<Vec<Code>, Sightings>>, Halt> {
         let (layout, closures) = (self.fixpoint.layout(), &self.fixpoint.closures);
@@ -116,7 +118,7 @@ impl Excluder<'_> {
             for theta in self.thetas_of(kind) {
                 let shape = closures.shape(theta);
                 for &state in closures.states(theta) {
-                    local.decode(layout, &shape.geometry, shape.words(state));
+                    shape.decode(layout, state, &mut local);
                     let links =
                         local.links(layout, &shape.geometry).filter(|it| Some(it.0.port) == port);
                     let node = port.is_none().then_some((shape.geometry.own.start, 0));
@@ -179,7 +181,7 @@ fn bounds(censuses: &[Census], totals: &[Code], seen: &Sightings, population: Co
     let mut apart = Vec::new();
     let mut inside: Vec<_> =
         with(true).flatten().copied().filter(|it| with(false).all(|by| !by.contains(it))).collect();
-    inside.sort_unstable_by_key(|&census| std::cmp::Reverse(totals[census]));
+    inside.arrange_by(|&census| std::cmp::Reverse(totals[census]));
     for census in inside {
         let overlaps =
             |by: &Vec<usize>| by.contains(&census) && by.iter().any(|it| apart.contains(it));

@@ -6,6 +6,7 @@ use super::shape::{Shape, Tools};
 use super::states::StateId;
 use crate::budget::intern::{Id, Interner, ids};
 use crate::budget::{Halt, Limit};
+use crate::sorted::Arrange;
 use crate::split::local::Layout;
 
 ids! {
@@ -74,9 +75,9 @@ impl Shape {
         let (mut interpreter, mut frame, mut key) =
             (Interpreter::new(layout.spec), Frame::default(), Vec::new());
         let (kind, mut alpha) = (self.geometry.kind, Vec::new());
-        for words in (0..self.states.len()).map(|at| self.states.words(StateId::at(at))) {
+        for state in (0..self.states.len()).map(StateId::at) {
             tools.meter.step(4)?;
-            tools.local.decode(layout, &self.geometry, words);
+            self.decode(layout, state, &mut tools.local);
             tools.local.load(layout, &self.geometry, &mut frame);
             key.clear();
             key.push(kind.0.into());
@@ -100,12 +101,14 @@ impl Shape {
             let own = (&layout.spec.kind(kind).record, self.geometry.own.start);
             for (record, start) in [(&layout.spec.shared, 0), own] {
                 let hidden = record.variables.iter().filter(|variable| variable.hidden);
-                key.extend(hidden.flat_map(|variable| &words[start..][variable.cells()]));
+                key.extend(
+                    hidden.flat_map(|variable| &tools.local.cells[start..][variable.cells()]),
+                );
             }
             alpha.push(known.0.intern(&key).0);
         }
         let mut sorted: Vec<_> = (0..alpha.len()).map(StateId::at).collect();
-        sorted.sort_by_key(|state| alpha[state.index()]);
+        sorted.arrange_by(|state| alpha[state.index()]);
         self.blocks = Some(Blocks { alpha, sorted });
         Ok(())
     }

@@ -310,7 +310,7 @@ impl Closures {
             Some(states.len() as u64)
         } else {
             states.iter().try_fold(0u64, |sum, &state| {
-                local.decode(&self.space.layout, &shape.geometry, shape.words(state));
+                shape.decode(&self.space.layout, state, &mut local);
                 sum.checked_add(local.arrangements()?)
             })
         };

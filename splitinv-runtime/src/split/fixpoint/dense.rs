@@ -10,6 +10,7 @@ use super::shape::{SentEffect, Shape, Tools};
 use super::states::StateId;
 use crate::budget::Halt;
 use crate::budget::intern::Id;
+use crate::sorted::{Arrange, SortedMap};
 use crate::split::local::{EffectId, Layout};
 
 const WORDS: usize = 16;
@@ -59,14 +60,14 @@ pub(super) struct Dense {
 impl Shape {
     pub(super) fn make_dense(&mut self, layout: &Layout, tools: &mut Tools) -> Result<(), Halt> {
         self.meet_all(layout, tools)?;
-        let (mut steps, mut sent_effects) = (BTreeMap::new(), BTreeMap::new());
+        let (mut steps, mut sent_effects) = (SortedMap::new(), SortedMap::new());
         for state in (0..self.states.len()).map(StateId::at) {
             self.expand(layout, tools, state)?;
             for next in self.steps(state).successors() {
-                *steps.entry(Shift::between(state, next)).or_default() |= bit(state);
+                *steps.get_or_default(Shift::between(state, next)) |= bit(state);
             }
             for sent_effect in self.steps(state).sent_effects() {
-                *sent_effects.entry((sent_effect, state.index() / 64)).or_default() |= bit(state);
+                *sent_effects.get_or_default((sent_effect, state.index() / 64)) |= bit(state);
             }
         }
         let active = Vec::with_capacity(steps.len());
@@ -107,7 +108,7 @@ impl Shape {
         tools.meter.claim(48 * moves.len() as u64)?;
         let dense = self.dense.as_mut().expect("the shape is dense");
         dense.interference.extend(moves);
-        dense.interference.sort_unstable();
+        dense.interference.arrange();
         dense.active.reserve(dense.steps.len() + dense.interference.len());
         dense.effects_known = tools.effects.len();
         Ok(())

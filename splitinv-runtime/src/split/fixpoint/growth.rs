@@ -12,7 +12,7 @@ use super::shape::{SentEffect, Shape, Tools};
 use super::states::{Place, RowId, StateId};
 use crate::budget::intern::{Entry, Id};
 use crate::budget::{Halt, Limit};
-use crate::split::local::{EffectId, Layout};
+use crate::split::local::{EffectId, Layout, TriggerId};
 
 /// A node of high degree whose θ has grown this far would most likely fill any memory.
 const MOST_VAST_STATES: usize = 1 << 18;
@@ -62,6 +62,37 @@ impl Marks {
     }
 }
 
+/// The listeners of the rows that have been followed, in a list for each trigger.
+#[derive(Default)]
+struct Listening {
+    latest: Vec<Option<u32>>,
+    links: Vec<ListenerLink>,
+}
+
+struct ListenerLink {
+    listener: u32,
+    trigger: TriggerId,
+    earlier: Option<u32>,
+}
+
+impl Listening {
+    fn add(&mut self, listener: u32, trigger: TriggerId) {
+        if self.latest.len() <= trigger.index() {
+            self.latest.resize(trigger.index() + 1, None);
+        }
+        let earlier = self.latest[trigger.index()].replace(self.links.len() as u32);
+        self.links.push(ListenerLink { listener, trigger, earlier });
+    }
+
+    fn clear(&mut self) {
+        self.links.drain(..).for_each(|link| self.latest[link.trigger.index()] = None);
+    }
+
+    fn bytes(&self) -> usize {
+        8 * self.latest.capacity() + size_of::<ListenerLink>() * self.links.capacity()
+    }
+}
+
 /// One closure, with all that it takes to extend it.
 #[derive(Default)]
 pub(super) struct Growth {
@@ -75,6 +106,7 @@ pub(super) struct Growth {
     followed: Marks,
     /// The rows in which those two differ.
     waiting: VecDeque<RowId>,
+    listening: Listening,
     /// A word for each group of effects and each bundle, and how many bits are set in all.
     heard: Marks,
     heard_count: u64,
@@ -94,6 +126,7 @@ impl Growth {
         let Self { reached, followed, heard, sent, blocks, .. } = self;
         [reached, followed, heard, sent, blocks].into_iter().for_each(Marks::clear);
         self.waiting.clear();
+        self.listening.clear();
         (self.latest, self.first, self.heard_count) = (None, self.states.len(), 0);
     }
 
@@ -139,8 +172,9 @@ impl Growth {
     #[inline]
     fn claim(&mut self, tools: &mut Tools) -> Result<(), Halt> {
         let marks = [&self.reached, &self.followed, &self.heard, &self.sent, &self.blocks];
-        let bytes =
-            marks.into_iter().map(Marks::bytes).sum::<usize>() + 4 * self.waiting.capacity();
+        let bytes = marks.into_iter().map(Marks::bytes).sum::<usize>()
+            + 4 * self.waiting.capacity()
+            + self.listening.bytes();
         if bytes > self.claimed {
             tools.meter.claim((bytes - self.claimed) as u64)?;
             self.claimed = bytes;
@@ -189,12 +223,15 @@ impl Growth {
         effect: EffectId,
     ) -> Result<(), Halt> {
         let (trigger, at) = tools.effects.position(effect);
-        let (mut next, mut count) = (shape.hearing.latest(trigger), 4);
-        while let Some(position) = next {
+        let (mut next, mut count) =
+            (self.listening.latest.get(trigger.index()).copied().flatten(), 4);
+        while let Some(link) = next {
+            let ListenerLink { listener: position, earlier, .. } =
+                self.listening.links[link as usize];
             let listener = &shape.hearing.listeners[position as usize];
-            let bits = self.followed.get(listener.row.index());
-            (next, count) = (listener.earlier, count + 1);
-            if bits != 0 && listener.bundle as usize == bundle {
+            (next, count) = (earlier, count + 1);
+            if listener.bundle as usize == bundle {
+                let bits = self.followed.get(listener.row.index());
                 shape.targets(layout, tools, position, at)?.for_each(|row| self.reach(row, bits));
             }
         }
@@ -238,9 +275,13 @@ impl Growth {
         bits: u64,
     ) -> Result<(), Halt> {
         let bundles = shape.geometry.bundles.len();
+        let is_first_visit = bits == self.followed.get(row.index());
         for position in shape.listeners(layout, tools, row)? {
             let listener = &shape.hearing.listeners[position as usize];
             let (trigger, bundle) = (listener.trigger, listener.bundle as usize);
+            if is_first_visit {
+                self.listening.add(position, trigger);
+            }
             let count = tools.effects.triggered(trigger).len();
             tools.meter.step(count.div_ceil(8))?;
             for at in 0..count {

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use hashbrown::HashMap;
-
 use super::shape::{Shape, Tools};
-use super::states::{RowId, StateId};
+use super::states::{Place, RowId, StateId};
 use crate::budget::Halt;
 use crate::budget::intern::Id;
 use crate::budget::meter::Meter;
@@ -15,7 +13,7 @@ use crate::split::local::{EffectId, Geometry, Layout, Local, TriggerId, audience
 type Targets = [u32; 2];
 const NO_ROW: u32 = u32::MAX;
 const NOT_WORKED_OUT: Targets = [u32::MAX - 1; 2];
-const LISTENER_BYTES: u64 = 72;
+const LISTENER_BYTES: u64 = 56;
 
 /// A row, and one of the sets of neighbours that it hears.
 pub(super) struct Listener {
@@ -24,8 +22,7 @@ pub(super) struct Listener {
     pub bundle: u32,
     /// What the row has in common with those neighbours.
     pub trigger: TriggerId,
-    /// The listener before it that has the same trigger.
-    pub earlier: Option<u32>,
+
     /// Where `targets` has an entry for each of the trigger's effects.
     targets: Range<usize>,
 }
@@ -35,14 +32,8 @@ pub(super) struct Listener {
 pub(super) struct Hearing {
     pub listeners: Vec<Listener>,
     of_row: Vec<Option<Range<u32>>>,
-    latest_of_trigger: HashMap<TriggerId, u32>,
-    targets: Vec<Targets>,
-}
 
-impl Hearing {
-    pub fn latest(&self, trigger: TriggerId) -> Option<u32> {
-        self.latest_of_trigger.get(&trigger).copied()
-    }
+    targets: Vec<Targets>,
 }
 
 impl Shape {
@@ -66,7 +57,7 @@ impl Shape {
         tools: &mut Tools,
         row: RowId,
     ) -> Result<Range<u32>, Halt> {
-        self.decode(layout, tools, self.states.first(row));
+        self.take_in_hand(layout, tools, Place { row, bit: 0 });
         let Tools { effects, meter, local, key, .. } = tools;
         let (geometry, hearing) = (&self.geometry, &mut self.hearing);
         let first = hearing.listeners.len() as u32;
@@ -76,16 +67,9 @@ impl Shape {
             meter.claim(LISTENER_BYTES)?;
             geometry.trigger(layout, local, (bundle, piece), key);
             let trigger = effects.trigger(key, meter)?;
-            let earlier = hearing.latest_of_trigger.insert(trigger, hearing.listeners.len() as u32);
+
             let (audience, bundle) = (at as u32, bundle as u32);
-            hearing.listeners.push(Listener {
-                row,
-                audience,
-                bundle,
-                trigger,
-                earlier,
-                targets: 0..0,
-            });
+            hearing.listeners.push(Listener { row, audience, bundle, trigger, targets: 0..0 });
         }
         if hearing.of_row.len() <= row.index() {
             hearing.of_row.resize(row.index() + 1, None);
@@ -132,10 +116,10 @@ impl Shape {
         let (row, audience, effect, entry) =
             (*row, *audience as usize, effects[at], known.start + at);
         let (mut found, mut count) = ([NO_ROW; 2], 0);
-        self.decode(layout, tools, self.states.first(row));
+        self.take_in_hand(layout, tools, Place { row, bit: 0 });
         let states = &mut self.states;
         tools.suffer(layout, &self.geometry, audience, effect, &mut |words, meter| {
-            found[count] = states.find(words, None, meter)?.row.0;
+            found[count] = states.row_beside(row, words, meter)?.0;
             count += 1;
             Ok(())
         })?;
@@ -143,8 +127,9 @@ impl Shape {
         Ok(found)
     }
 
-    fn decode(&self, layout: &Layout, tools: &mut Tools, state: StateId) {
-        tools.local.decode(layout, &self.geometry, self.states.words(state));
+    /// Every page has a bit 0, which can stand for its whole row in all that others see.
+    fn take_in_hand(&self, layout: &Layout, tools: &mut Tools, place: Place) {
+        self.states.decode(layout, &self.geometry, place, &mut tools.local);
         tools.local.count(layout, &self.geometry, &mut tools.counts);
     }
 
@@ -157,7 +142,7 @@ impl Shape {
         heard: &dyn Fn(usize, EffectId) -> bool,
         visit: &mut dyn FnMut(usize, EffectId, StateId),
     ) -> Result<(), Halt> {
-        self.decode(layout, tools, state);
+        self.take_in_hand(layout, tools, self.states.place(state));
         let (geometry, states) = (&self.geometry, &mut self.states);
         for at in 0.. {
             let Some((bundle, piece)) = audience(geometry, &tools.local, at) else { break };

@@ -98,13 +98,11 @@ impl Fixpoint {
             Space::new(layout, precision.user_abstraction, precision.keeps_neighbours_apart, meter),
             has_strangers,
         )?;
-        let parts =
-            if sites.len() >= SITES_FOR_THREADS && threads.count() > 1 && threads.start().is_some()
-            {
-                RUNS_PER_THREAD * threads.count()
-            } else {
-                1
-            };
+        let parts = if sites.len() >= SITES_FOR_THREADS && threads.start() {
+            RUNS_PER_THREAD * threads.count()
+        } else {
+            1
+        };
         Ok(Self {
             board: Board::new(&sites, has_strangers),
             workers: Worker::divide(&sites, parts),
@@ -117,12 +115,12 @@ impl Fixpoint {
 
     /// Computes θ from scratch.
     pub fn solve(&mut self) -> Result<(), Halt> {
-        // One trip into the pool keeps its threads awake from pass to pass.
-        let threads = Arc::clone(&self.threads);
-        match (self.workers.len() > 1).then(|| threads.start()).flatten() {
-            Some(pool) => pool.install(|| self.sweep()),
-            None => self.sweep(),
+        if self.workers.len() == 1 {
+            return self.sweep();
         }
+        let mut result = Ok(());
+        Arc::clone(&self.threads).inside(&mut || result = self.sweep());
+        result
     }
 
     fn sweep(&mut self) -> Result<(), Halt> {

@@ -6,6 +6,7 @@ use super::closures::GuaranteeId;
 use super::space::{InitialExposureId, ShapeId, Space};
 use crate::budget::Halt;
 use crate::network::CohortId;
+use crate::sorted::Arrange;
 use crate::split::local::Bundle;
 use crate::split::sites::{Base, BoundaryId, Count, Sites};
 
@@ -190,7 +191,7 @@ fn apart(sources: &[Source]) -> Option<Arrangement> {
         return None;
     }
     let mut order: Vec<_> = (0..sources.len()).collect();
-    order.sort_by_key(|&in_arc| sources[in_arc].boundary);
+    order.arrange_by(|&in_arc| sources[in_arc].boundary);
     let mut arrangement = Arrangement::default();
     for in_arc in order
         .into_iter()

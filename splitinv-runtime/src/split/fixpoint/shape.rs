@@ -26,6 +26,8 @@ pub(crate) struct Shape {
     record_at: Vec<Option<std::num::NonZeroUsize>>,
     /// For each state: three lengths, then its successors, its sent effects and its rules.
     records: Vec<u32>,
+    /// Whether any step has faulted so far.
+    pub has_faults: bool,
     pub(super) dense: Option<Dense>,
     pub(super) blocks: Option<Blocks>,
 }
@@ -102,17 +104,37 @@ impl Shape {
             geometry,
             record_at: Vec::new(),
             records: vec![0],
+            has_faults: false,
             dense: None,
             blocks: None,
         }
     }
 
     pub fn local(&self, layout: &Layout, state: StateId) -> Local {
-        Local::decoded(layout, &self.geometry, self.words(state))
+        let mut local = Local::default();
+        self.decode(layout, state, &mut local);
+        local
     }
 
-    pub fn words(&self, state: StateId) -> &[u32] {
-        self.states.words(state)
+    pub fn decode(&self, layout: &Layout, state: StateId, local: &mut Local) {
+        self.states.decode(layout, &self.geometry, self.states.place(state), local);
+    }
+
+    /// The values of the node's own cells.
+    pub fn own(&self, state: StateId) -> &[Code] {
+        self.states.own(state)
+    }
+
+    /// The rest of a state in its canonical form, which begins with `shared`.
+    pub fn surroundings(&self, state: StateId) -> &[u32] {
+        self.states.surroundings(state)
+    }
+
+    /// The whole canonical form.
+    pub fn words(&self, state: StateId) -> Vec<u32> {
+        let mut words = self.surroundings(state).to_vec();
+        words[self.geometry.own.clone()].copy_from_slice(self.own(state));
+        words
     }
 
     /// Each value of the node's own cells that has been met.
@@ -160,7 +182,7 @@ impl Shape {
     ) -> Result<(), Halt> {
         let Tools { effects, meter, encoder, local, stepper, sent, .. } = tools;
         let geometry = &self.geometry;
-        local.decode(layout, geometry, self.states.words(state));
+        self.decode(layout, state, local);
         sent.clear();
         let row = self.states.place(state).row;
         stepper.steps(layout, geometry, local, meter, &mut |step, meter| {
@@ -204,6 +226,7 @@ impl Shape {
             rules.extend((rules.last() != Some(&rule)).then_some(rule));
             successors.extend(successor.filter(|&next| next != state).map(|next| next.0));
         })?;
+        self.has_faults |= rules.iter().any(|rule| rule % 2 == 1);
         sort_set(&mut successors);
         sort_set(&mut rules);
         sort_set(&mut tools.sent);

@@ -11,17 +11,18 @@
 //! row  turn = 1         state 2             state 3                   -
 //! ```
 //!
-//! When a neighbour sets `turn` to 1, one `or` takes every state of the first row to the second.
+//! When a neighbour sets `turn` to 1, one `or` takes every state of the first row to the second. A state
+//! stores only its place: its words are those of its row, with the own values of its bit.
 
 use std::ops::Range;
 
-use hashbrown::HashTable;
 use splitinv_ir::{CellId, Code, Owner, Spec, Stmt};
 
-use crate::budget::intern::{Entry, Id, Interner, hash, ids, same};
+use crate::budget::intern::{Entry, Id, Interner, ids, same};
 use crate::budget::meter::Meter;
 use crate::budget::{Halt, Limit};
-use crate::split::local::{Exposure, Geometry, Holder, Layout, Predicate};
+use crate::sorted::Arrange;
+use crate::split::local::{Exposure, Geometry, Holder, Layout, Local, Predicate};
 
 ids! {
     StateId;
@@ -31,9 +32,10 @@ ids! {
     OwnId;
 }
 
-/// What a state costs beside its words: its place, its end, its entry in a row and its steps' start.
-const STATE_BYTES: u64 = 52;
-const ROW_BYTES: u64 = 72;
+/// What a state costs: its place, its entry in a row and its steps' start.
+const STATE_BYTES: u64 = 40;
+/// What a row costs beside its key.
+const ROW_BYTES: u64 = 44;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Place {
@@ -43,9 +45,6 @@ pub(super) struct Place {
 
 struct Row {
     page: PageId,
-    /// Any state of the row. The others' words differ only in the node's own cells.
-    first: StateId,
-    hash: u64,
     /// The bits that have a state, and where those lie in `members`, in the order of their bits.
     known: u64,
     members: usize,
@@ -54,11 +53,11 @@ struct Row {
 pub(super) struct States {
     /// Where the node's own cells lie among a state's words.
     own: Range<usize>,
-    words: Vec<u32>,
-    ends: Vec<usize>,
     places: Vec<Place>,
+    /// A row's key is its words with 0 in the node's own cells, and then its page.
+    row_ids: Interner<RowId>,
+    key: Vec<u32>,
     rows: Vec<Row>,
-    table: HashTable<RowId>,
     members: Vec<StateId>,
     pages: Pages,
 }
@@ -93,13 +92,18 @@ impl Pages {
         let fixed = (0..).zip(is_fixed).filter(|it| it.1).map(|it| Exposure::Cell(CellId(it.0)));
         let shows = geometry.bundles.iter().flat_map(|it| &layout.interface(it.boundary).shows);
         let mut shown: Vec<_> = shows.copied().chain(fixed).collect();
-        shown.sort_unstable();
+        shown.arrange();
         shown.dedup();
         let predicates = layout.auxiliary.censuses.iter().map(|census| &census.predicate);
         let counted = predicates.filter(|it| it.holder == Holder::Node(geometry.kind));
         let (values, bits, looks, filling, pages, look) = Default::default();
         let (spec, counted) = (layout.spec, counted.cloned().collect());
         Self { spec, shown, counted, values, bits, looks, filling, pages, look }
+    }
+
+    #[inline]
+    fn get(&self, page: PageId, bit: u8) -> &[Code] {
+        self.values.get(self.pages[page.index()][usize::from(bit)])
     }
 
     #[inline]
@@ -131,29 +135,51 @@ impl Pages {
     }
 }
 
+/// Whether one more state or row can be numbered. The last few numbers mean "none" elsewhere.
+fn has_number_left(count: usize) -> Result<(), Halt> {
+    if count < u32::MAX as usize - 2 { Ok(()) } else { Err(Limit::LocalStates.into()) }
+}
+
 impl States {
     pub fn new(layout: &Layout, geometry: &Geometry) -> Self {
-        let (words, places, rows, table, members) = Default::default();
+        let (places, row_ids, key, rows, members) = Default::default();
         let (own, pages) = (geometry.own.clone(), Pages::new(layout, geometry));
-        Self { own, words, ends: vec![0], places, rows, table, members, pages }
+        Self { own, places, row_ids, key, rows, members, pages }
     }
 
     pub fn len(&self) -> usize {
         self.places.len()
     }
 
+    /// The values of the node's own cells.
     #[inline]
-    pub fn words(&self, state: StateId) -> &[u32] {
-        &self.words[self.ends[state.index()]..self.ends[state.index() + 1]]
+    pub fn own(&self, state: StateId) -> &[Code] {
+        let Place { row, bit } = self.place(state);
+        self.pages.get(self.row(row).0, bit)
+    }
+
+    /// A state's words, with 0 in the node's own cells.
+    #[inline]
+    pub fn surroundings(&self, state: StateId) -> &[u32] {
+        self.row(self.place(state).row).1
+    }
+
+    #[inline]
+    fn row(&self, row: RowId) -> (PageId, &[u32]) {
+        let (&page, words) = self.row_ids.get(row).split_last().expect("a key ends in its page");
+        (PageId(page), words)
+    }
+
+    #[inline]
+    pub fn decode(&self, layout: &Layout, geometry: &Geometry, place: Place, local: &mut Local) {
+        let (page, words) = self.row(place.row);
+        local.decode(layout, geometry, words);
+        local.cells[self.own.clone()].copy_from_slice(self.pages.get(page, place.bit));
     }
 
     #[inline]
     pub fn place(&self, state: StateId) -> Place {
         self.places[state.index()]
-    }
-
-    pub fn first(&self, row: RowId) -> StateId {
-        self.rows[row.index()].first
     }
 
     /// Numbers a state. If it is new, it gets the next number.
@@ -171,29 +197,46 @@ impl States {
         meter: &mut Meter,
     ) -> Result<Place, Halt> {
         let (page, bit) = self.pages.find(&words[self.own.clone()], meter)?;
-        let (before, after) = (&words[..self.own.start], &words[self.own.end..]);
-        let is_home = |row: &RowId| {
-            let Row { page: its_page, first, .. } = self.rows[row.index()];
-            let known = self.words(first);
+        let is_in = |row: &RowId| {
+            let (its_page, known) = self.row(*row);
             its_page == page
-                && same(&known[..self.own.start], before)
-                && same(&known[self.own.end..], after)
+                && same(&known[..self.own.start], &words[..self.own.start])
+                && same(&known[self.own.end..], &words[self.own.end..])
         };
-        if let Some(row) = likely.filter(is_home) {
-            return Ok(Place { row, bit });
+        let row = match likely.filter(is_in) {
+            Some(row) => row,
+            None => self.row_on(page, words, meter)?,
+        };
+        Ok(Place { row, bit })
+    }
+
+    /// The row of these words, where the node's own values are those that it has in the row `like`.
+    #[inline]
+    pub fn row_beside(
+        &mut self,
+        like: RowId,
+        words: &[u32],
+        meter: &mut Meter,
+    ) -> Result<RowId, Halt> {
+        self.row_on(self.row(like).0, words, meter)
+    }
+
+    fn row_on(&mut self, page: PageId, words: &[u32], meter: &mut Meter) -> Result<RowId, Halt> {
+        self.key.clear();
+        self.key.extend(
+            words
+                .iter()
+                .enumerate()
+                .map(|(at, &word)| if self.own.contains(&at) { 0 } else { word }),
+        );
+        self.key.push(page.0);
+        if let Some(row) = self.row_ids.find(&self.key) {
+            return Ok(row);
         }
-        let hash = hash(before) ^ hash(after).rotate_left(21) ^ hash(&[page.0]).rotate_left(42);
-        if let Some(&row) = self.table.find(hash, is_home) {
-            return Ok(Place { row, bit });
-        }
-        let place = Place { row: RowId::at(self.rows.len()), bit };
-        meter.claim(ROW_BYTES)?;
-        let first = self.number(place, words.len(), meter)?;
-        self.words.extend_from_slice(words);
-        self.rows.push(Row { page, first, hash, known: 1 << bit, members: self.members.len() });
-        self.members.push(first);
-        self.table.insert_unique(hash, place.row, |row| self.rows[row.index()].hash);
-        Ok(place)
+        has_number_left(self.rows.len())?;
+        meter.claim(ROW_BYTES + Interner::<RowId>::cost(self.key.len()))?;
+        self.rows.push(Row { page, known: 0, members: 0 });
+        Ok(self.row_ids.push(&self.key))
     }
 
     /// The state at a place, which is numbered if it is new.
@@ -208,37 +251,24 @@ impl States {
     }
 
     fn add(&mut self, place: Place, rank: usize, meter: &mut Meter) -> Result<StateId, Halt> {
-        let Row { page, first, known, members, .. } = self.rows[place.row.index()];
-        let like = self.ends[first.index()]..self.ends[first.index() + 1];
-        let (state, start) = (self.number(place, like.len(), meter)?, self.words.len());
-        self.words.extend_from_within(like);
-        let own = self.pages.pages[page.index()][usize::from(place.bit)];
-        self.words[start..][self.own.clone()].copy_from_slice(self.pages.values.get(own));
+        let state = has_number_left(self.len()).map(|()| StateId::at(self.len()))?;
+        meter.claim(STATE_BYTES)?;
+        meter.states += 1;
+        self.places.push(place);
 
         // A row has room for a power of two, and moves to the end when that is full.
-        let (row, count) = (&mut self.rows[place.row.index()], known.count_ones() as usize);
-        if count.is_power_of_two() {
-            row.members = self.members.len();
-            self.members.extend_from_within(members..members + count);
-            self.members.resize(row.members + 2 * count, state);
+        let row = &mut self.rows[place.row.index()];
+        let count = row.known.count_ones() as usize;
+        if count == 0 || count.is_power_of_two() {
+            let old = std::mem::replace(&mut row.members, self.members.len());
+            self.members.extend_from_within(old..old + count);
+            self.members.resize(row.members + (2 * count).max(1), state);
         }
         let members = &mut self.members[row.members..=row.members + count];
         members.copy_within(rank..count, rank + 1);
         members[rank] = state;
         row.known |= 1 << place.bit;
         Ok(state)
-    }
-
-    /// The number of a state whose words are about to be appended.
-    fn number(&mut self, place: Place, words: usize, meter: &mut Meter) -> Result<StateId, Halt> {
-        if self.len() >= u32::MAX as usize - 2 {
-            return Err(Limit::LocalStates.into());
-        }
-        meter.claim(6 * words as u64 + STATE_BYTES)?;
-        meter.states += 1;
-        self.ends.push(self.words.len() + words);
-        self.places.push(place);
-        Ok(StateId::at(self.len() - 1))
     }
 
     pub fn own_values(&self) -> impl ExactSizeIterator<Item = &[Code]> {
@@ -255,7 +285,7 @@ impl States {
         let Pages { pages, values, .. } = &self.pages;
         // The tables below pay only where the states are many for their rows and own values.
         if states.len() < self.rows.len() + 16 * values.len() {
-            let is_wanted = |state: &StateId| wanted(&self.words(*state)[self.own.clone()]);
+            let is_wanted = |state: &StateId| wanted(self.own(*state));
             return states.iter().copied().filter(is_wanted).collect();
         }
         // For each own value, the bits on its page that it stands for.

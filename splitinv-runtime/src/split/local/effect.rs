@@ -9,7 +9,7 @@ use splitinv_ir::Code;
 
 use super::{BoundaryLayout, Geometry, Layout, Local, Piece, Renderer, swap};
 use crate::budget::Halt;
-use crate::budget::intern::{Id, Interner, ids};
+use crate::budget::intern::{Id, Interner, ids, same};
 use crate::budget::meter::Meter;
 
 ids! {
@@ -26,6 +26,8 @@ pub(crate) struct Effects {
     /// cells afterwards.
     effects: Interner<EffectId>,
     triggered: Vec<Vec<EffectId>>,
+    /// Each effect's trigger, and its position among that trigger's effects.
+    positions: Vec<(TriggerId, u32)>,
     scratch: Scratch,
 }
 
@@ -66,7 +68,8 @@ impl Effects {
         meter: &mut Meter,
         visit: &mut dyn FnMut(usize, EffectId),
     ) -> Result<(), Halt> {
-        let changed = |cells: &Range<usize>| before.cells[cells.clone()] != after[cells.clone()];
+        let changed =
+            |cells: &Range<usize>| !same(&before.cells[cells.clone()], &after[cells.clone()]);
         let own = [&before.cells[geometry.own.clone()], &after[geometry.own.clone()]];
         let shared_changed = changed(&(0..geometry.own.start));
         for (bundle, position) in (0..).map_while(|at| audience(geometry, before, at)) {
@@ -115,8 +118,10 @@ impl Effects {
             effect.extend_from_slice(after);
             let (id, new) = self.effects.intern(effect);
             if new {
-                meter.claim(Interner::<EffectId>::cost(effect.len()) + 16)?;
-                self.triggered[trigger.index()].push(id);
+                meter.claim(Interner::<EffectId>::cost(effect.len()) + 28)?;
+                let siblings = &mut self.triggered[trigger.index()];
+                self.positions.push((trigger, siblings.len() as u32));
+                siblings.push(id);
             }
             visit(id);
         }
@@ -147,8 +152,8 @@ impl Effects {
 
     /// An effect's trigger, and its position among that trigger's effects.
     pub fn position(&self, effect: EffectId) -> (TriggerId, usize) {
-        let trigger = TriggerId(self.effects.get(effect)[0]);
-        (trigger, self.triggered(trigger).partition_point(|&earlier| earlier < effect))
+        let (trigger, at) = self.positions[effect.index()];
+        (trigger, at as usize)
     }
 
     /// Whether the censuses have room for the sender beside a receiver that counts `counts`.

@@ -8,6 +8,7 @@ use super::{Auxiliary, Domain, Exposure};
 use crate::budget::intern::Id;
 use crate::network::Membership;
 use crate::network::initial::Seed;
+use crate::sorted::Arrange;
 use crate::split::sites::{Base, Boundary, BoundaryId, Count, Sites};
 
 const LAST_WRITER: Cell = Cell { name: "last writer", nones: 1, scalar: Scalar::Pid };
@@ -196,7 +197,7 @@ impl Layout {
                 self.auxiliary.exposed.iter().filter(|shown| shown.0 == seen).map(|shown| shown.1),
             );
         }
-        exposures.sort_unstable();
+        exposures.arrange();
         exposures.dedup();
         exposures
     }
@@ -237,7 +238,8 @@ impl Layout {
             .collect();
         let unseen =
             self.auxiliary.censuses.iter().map(|census| census.unseen(sites, base)).collect();
-        Geometry { kind, cells, own, memberships, bundles, bare, unseen }
+        let has_pids = cells.iter().any(Cell::is_pid);
+        Geometry { kind, cells, own, has_pids, memberships, bundles, bare, unseen }
     }
 }
 
@@ -247,7 +249,7 @@ fn link_seeds(sites: &Sites) -> Vec<Vec<Seed>> {
         seeds[link.index()].push(seed.clone());
     }
     for seeds in &mut seeds {
-        seeds.sort_unstable();
+        seeds.arrange();
         seeds.dedup();
     }
     seeds
@@ -274,6 +276,8 @@ pub(crate) struct Geometry {
     /// The cells that every state has: `shared`, the node's own, and those of its memberships.
     pub cells: Vec<Cell>,
     pub own: Range<usize>,
+    /// Whether any of those cells is a `Pid`.
+    pub has_pids: bool,
     pub memberships: Vec<Placed>,
     pub bundles: Vec<Bundle>,
     /// The bundles whose neighbours have no value.

@@ -49,7 +49,8 @@ impl Renderer {
         self.scopes.clear();
         let links = memberships().map(|it| (it.cells.clone(), it.members));
         let mut start = 0;
-        for (scope, members) in geometry.scopes(layout).take(1).chain(links) {
+        let scopes = geometry.scopes(layout).take(1).chain(links);
+        for (scope, members) in scopes.take_while(|_| geometry.has_pids) {
             let cells = &geometry.cells[scope.clone()];
             if distinguishable(cells, members) > 1 {
                 // The receiver is one of the members named, or else any other.

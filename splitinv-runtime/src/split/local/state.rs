@@ -32,12 +32,6 @@ impl Geometry {
 const OPEN: u32 = 1 << 31;
 
 impl Local {
-    pub fn decoded(layout: &Layout, geometry: &Geometry, words: &[u32]) -> Self {
-        let mut local = Self::default();
-        local.decode(layout, geometry, words);
-        local
-    }
-
     pub fn decode(&mut self, layout: &Layout, geometry: &Geometry, words: &[u32]) {
         let (fixed, mut rest) = words.split_at(geometry.cells.len());
         self.cells.clear();
@@ -176,6 +170,7 @@ pub(crate) struct Encoder {
 impl Encoder {
     /// The state that has the pieces of `local` and these cells, unless it contradicts a census or
     /// the size of a bundle.
+    #[inline]
     pub fn encode(
         &mut self,
         layout: &Layout,
@@ -188,9 +183,25 @@ impl Encoder {
         }
         self.words.clear();
         self.words.extend_from_slice(&cells[..geometry.cells.len()]);
-        for (scope, _) in geometry.scopes(layout) {
-            canonicalise(&geometry.cells[scope.clone()], &mut self.words[scope]);
+        if geometry.has_pids {
+            for (scope, _) in geometry.scopes(layout) {
+                canonicalise(&geometry.cells[scope.clone()], &mut self.words[scope]);
+            }
         }
+        if !local.pieces.is_empty() {
+            self.add_pieces(layout, geometry, local, cells)?;
+        }
+        Some(&self.words)
+    }
+
+    /// Appends the pieces in order, with like ones merged, unless a bundle has too few.
+    fn add_pieces(
+        &mut self,
+        layout: &Layout,
+        geometry: &Geometry,
+        local: &Local,
+        cells: &[Code],
+    ) -> Option<()> {
         let key = |&at: &usize| (local.pieces[at].bundle, &cells[local.pieces[at].cells.clone()]);
         self.order.clear();
         self.order.extend(0..local.pieces.len());
@@ -214,6 +225,6 @@ impl Encoder {
                 self.words.extend_from_slice(key(&alike[0]).1);
             }
         }
-        Some(&self.words)
+        Some(())
     }
 }

@@ -3,7 +3,6 @@
 //! A queue of three slots over three messages has 40 values, though its cells have 64 strings of
 //! codes. A hidden variable never changes, so it has only the values that it starts with.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use splitinv_ir::{Cell, Code, Initial, Record, Spec, Variable};
@@ -11,6 +10,7 @@ use splitinv_ir::{Cell, Code, Initial, Record, Spec, Variable};
 use crate::budget::Halt;
 use crate::budget::meter::Meter;
 use crate::network::initial::{Seed, distinguishable, each_value};
+use crate::sorted::{Arrange, SortedSet};
 
 /// Strings of codes, all of one width.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ impl Rows {
 
     /// The different ones among these rows, in ascending order.
     pub(super) fn distinct(width: usize, rows: impl Iterator<Item = Vec<Code>>) -> Self {
-        let rows: BTreeSet<_> = rows.collect();
+        let rows: SortedSet<_> = rows.collect();
         Self { width, len: rows.len(), codes: rows.into_iter().flatten().collect() }
     }
 
@@ -117,7 +117,7 @@ impl Domain {
         };
         let variables = record.variables.iter().filter(|it| !it.cells().is_empty());
         let mut factors: Vec<_> = variables.map(|it| (it.first.index(), factor(it))).collect();
-        factors.sort_by_key(|factor| factor.0);
+        factors.arrange_by(|factor| factor.0);
         let mut domain = Self { factors, cells: record.cells.to_vec() };
         cells[record.cells.len()..].iter().for_each(|&cell| domain.push(cell));
         domain

@@ -11,12 +11,11 @@
 
 mod sample;
 
-use std::collections::BTreeSet;
-
 pub(crate) use sample::Sample;
 
 use splitinv_ir::{CellId, KindId, Scalar, Spec};
 
+use crate::sorted::{Arrange, SortedSet};
 use crate::split::local::{Auxiliary, Census, Exposure, Holder, Predicate};
 
 /// Each census multiplies the states that θ may have.
@@ -90,7 +89,7 @@ pub(crate) const LADDER: [Rung; 15] = [
 pub(crate) struct Clues<'a> {
     pub spec: &'static Spec,
     /// What the bad cases so far read of their nodes.
-    pub facts: &'a BTreeSet<Predicate>,
+    pub facts: &'a SortedSet<Predicate>,
     pub sample: &'a Sample,
     /// Whether any node has a neighbour across a two-member link.
     pub has_pairs: bool,
@@ -99,19 +98,19 @@ pub(crate) struct Clues<'a> {
 impl Rung {
     pub fn auxiliary(self, clues: &Clues<'_>) -> Auxiliary {
         let mut exposed = if clues.has_pairs { clues.exposed(self.expose) } else { Vec::new() };
-        exposed.sort_unstable();
+        exposed.arrange();
         let mut censuses = clues.censuses(self.count);
 
         // Of two censuses of one predicate, the one that counts further is kept.
-        censuses.sort_unstable_by(|a, b| (&a.predicate, b.cap).cmp(&(&b.predicate, a.cap)));
+        censuses.arrange_with(&|a, b| (&a.predicate, b.cap).cmp(&(&b.predicate, a.cap)));
         censuses.dedup_by(|a, b| a.predicate == b.predicate);
-        censuses.sort_by_key(|census| (!clues.facts.contains(&census.predicate), census.cap));
+        censuses.arrange_by(|census| (!clues.facts.contains(&census.predicate), census.cap));
         censuses.truncate(if matches!(self.count, Count::EveryValue) {
             4 * MOST_CENSUSES
         } else {
             MOST_CENSUSES
         });
-        censuses.sort_unstable();
+        censuses.arrange();
         Auxiliary { exposed, censuses, last_writer: self.last_writer }
     }
 }
@@ -147,7 +146,7 @@ impl Clues<'_> {
             predicate: predicate.clone(),
             cap: sample.peak(predicate) + 1,
         };
-        let cells = || sample.cells().chain(self.facts);
+        let cells = || sample.cells().chain(self.facts.iter());
         let rare = || cells().filter(|it| sample.is_scarce(it) && sample.peak(it) <= 4).map(census);
         match count {
             Count::Nothing => Vec::new(),

@@ -13,6 +13,7 @@ use crate::global::Location;
 use crate::network::Wiring;
 use crate::protocol::NodeId;
 use crate::search::{Subnetwork, Walker, region};
+use crate::sorted::{Arrange, SortedMap};
 use crate::split::local::{Holder, Predicate};
 
 const NODES: usize = 32;
@@ -30,8 +31,8 @@ struct Tally {
 
 #[derive(Debug, Default)]
 pub(crate) struct Sample {
-    tallies: BTreeMap<Predicate, Tally>,
-    populations: BTreeMap<Holder, u32>,
+    tallies: SortedMap<Predicate, Tally>,
+    populations: SortedMap<Holder, u32>,
     /// The predicates that fix every cell.
     values: Vec<Predicate>,
 }
@@ -68,11 +69,11 @@ impl Sample {
             _ => None,
         };
         for holder in subnetwork.locations().iter().filter_map(|&location| holder(location)) {
-            *self.populations.entry(holder).or_default() += 1;
+            *self.populations.get_or_default(holder) += 1;
         }
         for _ in 0..WALKS {
             walker.restart(0.0)?;
-            self.tallies.values_mut().for_each(|tally| tally.now = 0);
+            self.tallies.iter_mut().for_each(|(_, tally)| tally.now = 0);
             let mut held: BTreeMap<Location, Vec<Code>> = BTreeMap::new();
             let mut touched = subnetwork.locations().to_vec();
             for step in 0..STEPS_PER_NODE * nodes.len().max(8) {
@@ -88,13 +89,13 @@ impl Sample {
                             .iter()
                             .flat_map(|old| predicates(wiring, holder, old))
                         {
-                            self.tallies.entry(fallen).or_default().now -= 1;
+                            self.tallies.get_or_default(fallen).now -= 1;
                         }
                     }
                 }
                 meter.step(touched.len() + 2 * risen.len())?;
                 for predicate in risen {
-                    let tally = self.tallies.entry(predicate).or_default();
+                    let tally = self.tallies.get_or_default(predicate);
                     tally.now += 1;
                     tally.peak = tally.peak.max(tally.now);
                     tally.at_start = if step == 0 { tally.now } else { tally.at_start };
@@ -153,7 +154,7 @@ fn predicates(wiring: &Wiring, holder: Holder, codes: &[Code]) -> Vec<Predicate>
     let all = single.chain(whole).map(|tests| Predicate { holder, tests });
     // A predicate on a link and its mirror image count the same links.
     let mut all: Vec<_> = all.map(|it| it.mirrored(wiring.spec).min(it)).collect();
-    all.sort_unstable();
+    all.arrange();
     all.dedup();
     all
 }

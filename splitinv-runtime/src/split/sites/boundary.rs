@@ -11,6 +11,7 @@ use crate::budget::intern::{Id, ids};
 use crate::network::initial::Seed;
 use crate::network::{CommonLink, Wiring};
 use crate::protocol::NodeId;
+use crate::sorted::Arrange;
 
 ids! {
     BoundaryId;
@@ -66,7 +67,7 @@ impl Boundary {
             .filter(|&link| starts.common_link_seed(link).is_none())
             .map(|link| (link, starts.link_seed(link, near, far).into_owned()))
             .collect();
-        seeds.sort_unstable();
+        seeds.arrange();
         seeds.dedup();
         Self { kinds, port_pairs: common_links.iter().map(PortPair::from).collect(), seeds }
     }
@@ -74,7 +75,7 @@ impl Boundary {
     /// The positions of the port pairs, in the order in which the far side lists them.
     pub fn far_order(&self) -> Vec<usize> {
         let mut order: Vec<_> = (0..self.port_pairs.len()).collect();
-        order.sort_by_key(|&at| self.port_pairs[at].reversed());
+        order.arrange_by(|&at| self.port_pairs[at].reversed());
         order
     }
 
@@ -83,7 +84,7 @@ impl Boundary {
             self.far_order().into_iter().map(|at| self.port_pairs[at].reversed()).collect();
         let mut seeds = self.seeds.clone();
         seeds.iter_mut().for_each(|(link, seed)| spec.link(*link).swap_ends(seed));
-        seeds.sort_unstable();
+        seeds.arrange();
         Self { kinds: (self.kinds.1, self.kinds.0), port_pairs, seeds }
     }
 }
@@ -188,7 +189,7 @@ impl Boundaries {
     pub fn coarsen(&mut self, alike: &[BoundaryId]) {
         let mut union = self.get(alike[0]).clone();
         union.seeds.extend(alike.iter().flat_map(|&id| self.get(id).seeds.iter().cloned()));
-        union.seeds.sort_unstable();
+        union.seeds.arrange();
         union.seeds.dedup();
         let union = self.intern(union);
         for &id in alike {

@@ -3,6 +3,7 @@
 use splitinv_ir::{CellId, Code, Record};
 
 use super::{Placement, Solution};
+use crate::sorted::Arrange;
 use crate::split::fixpoint::{ClosureId, StateId};
 use crate::split::local::{BoundaryLayout, Exposure, Geometry, Layout, Local, Placed};
 use crate::split::sites::{Count, SiteId};
@@ -59,18 +60,17 @@ impl<'a> Describer<'a> {
         let shape = self.solution.shape(self.theta);
         let mut states = self.solution.fixpoint.closures.states(self.theta).to_vec();
         if states.first().is_some_and(|&state| shape.alpha(state).is_some()) {
-            states.sort_unstable_by_key(|&state| (shape.alpha(state), state));
+            states.arrange_by(|&state| (shape.alpha(state), state));
             states.dedup_by_key(|state| shape.alpha(*state));
         }
-        let (own, count) = (&self.geometry.own, states.len());
-        let key = |&state: &StateId| {
-            (&shape.words(state)[own.clone()], shape.alpha(state), shape.words(state))
-        };
+        let count = states.len();
+        let key =
+            |&state: &StateId| (shape.own(state), shape.alpha(state), shape.surroundings(state));
         if most < count {
             states.select_nth_unstable_by_key(most, key);
             states.truncate(most);
         }
-        states.sort_unstable_by_key(key);
+        states.arrange_by(key);
         (states, count)
     }
 
@@ -121,7 +121,7 @@ impl<'a> Describer<'a> {
         let mut bundles: Vec<_> = (0..self.geometry.bundles.len())
             .filter(|at| !self.geometry.bare.contains(at))
             .collect();
-        bundles.sort_by_key(|&at| self.geometry.interface(self.layout, at).pairs[0].port);
+        bundles.arrange_by(|&at| self.geometry.interface(self.layout, at).pairs[0].port);
         bundles.into_iter().for_each(|bundle| self.bundle(&local, bundle, &mut fields));
         fields
     }

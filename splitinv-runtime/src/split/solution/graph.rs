@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use super::{Describer, Solution, Table};
 use crate::budget::Halt;
 use crate::protocol::NodeId;
+use crate::sorted::SortedSet;
 use crate::split::fixpoint::Cause;
 use crate::split::sites::SiteId;
 
@@ -82,7 +83,7 @@ impl Solution {
         let of_block: HashMap<_, _> = shown.iter().map(|&state| block(state)).zip(0..).collect();
         let position: HashMap<_, usize> =
             closures.states(theta).iter().map(|&state| (state, of_block[&block(state)])).collect();
-        let initial: BTreeSet<_> =
+        let initial: SortedSet<_> =
             closures.initial_states(theta).iter().map(|state| position[state]).collect();
         let kind = self.fixpoint.sites.spec.kind(shape.geometry.kind);
         let mut transitions = BTreeSet::new();

@@ -4,13 +4,13 @@
 //! is split by how many neighbours its members have in another class, over each whole boundary. Which
 //! classes hold a stranger then follows from those counts and the classes' sizes.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use hashbrown::HashMap;
 
 use crate::budget::intern::{Id, ids};
 use crate::budget::{Budget, Halt};
+use crate::sorted::SortedMap;
 use crate::split::sites::{BoundaryId, SiteId, Sites};
 
 ids! {
@@ -82,10 +82,10 @@ impl Partition {
             .iter()
             .map(|base| {
                 let next = ClassId::at(known.len());
-                let mut degrees = BTreeMap::<BoundaryId, u32>::new();
-                base.in_arcs.iter().for_each(|in_arc| {
-                    *degrees.entry(in_arc.boundary).or_default() += in_arc.count
-                });
+                let mut degrees = SortedMap::<BoundaryId, u32>::new();
+                base.in_arcs
+                    .iter()
+                    .for_each(|in_arc| *degrees.get_or_default(in_arc.boundary) += in_arc.count);
                 *known.entry((base.cohort, &base.memberships, degrees)).or_insert(next)
             })
             .collect();

@@ -1,12 +1,11 @@
 //! Takes the counts over the network out of a property, so that censuses can stand in for them.
 
-use std::collections::BTreeSet;
-
 use splitinv_ir::{
     Binder, Expr, Fold, KindId, Op, PortId, Property, Rewrite, Spec, Stmt, Subject, keep,
 };
 
 use super::expand::as_first_subject;
+use crate::sorted::SortedSet;
 use crate::split::local::Holder;
 
 /// A property without parameters, with its folds over the network taken out.
@@ -94,7 +93,7 @@ impl Tally {
 /// Whether a fold's body has no fold over the network, and reads only registers that it sets.
 /// So it speaks of one node, unless a fold over the network lies around it.
 fn is_closed(body: &Expr) -> bool {
-    let mut set = BTreeSet::new();
+    let mut set = SortedSet::new();
     body.walk(&mut |expr| {
         let Expr::Block(statements, _) = expr else { return };
         for statement in *statements {

@@ -20,11 +20,12 @@ mod expand;
 mod need;
 mod witnesses;
 
-use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 pub(crate) use counts::{Tallies, Tally};
 use splitinv_ir::{Property, Spec, keep, keep_all};
+
+use crate::sorted::SortedMap;
 
 /// The ways in which θ can be asked about a property over the whole network.
 pub(crate) struct Rewritten {
@@ -37,9 +38,9 @@ pub(crate) struct Rewritten {
 impl Rewritten {
     pub fn of(spec: &'static Spec, property: &'static Property) -> &'static Self {
         // Trees are kept until the program ends, so each property is rewritten once.
-        static KNOWN: Mutex<BTreeMap<(usize, usize), &Rewritten>> = Mutex::new(BTreeMap::new());
+        static KNOWN: Mutex<SortedMap<(usize, usize), &Rewritten>> = Mutex::new(SortedMap::new());
         let key = (std::ptr::from_ref(spec).addr(), std::ptr::from_ref(property).addr());
-        KNOWN.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(|| {
+        KNOWN.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(key, || {
             let forms = witnesses::of_bad_case(spec, property).and_then(|choices| {
                 let forms = choices.iter().map(|witnesses| expand::form(spec, property, witnesses));
                 forms.collect::<Option<Vec<_>>>().map(keep_all)

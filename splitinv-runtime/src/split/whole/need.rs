@@ -1,28 +1,33 @@
 //! What a set of nodes must hold, for a value on those nodes to be like the value on the network.
 
-use std::collections::BTreeSet;
-
 use splitinv_ir::{Interval, KindId, Subject};
+
+use crate::sorted::{Arrange, SortedSet};
 
 /// The witnesses that something takes: one of several lists of kinds, each sorted. Two witnesses may
 /// be one node, so each part of a list is a list too. It is `None` where no few nodes will do.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Need(pub Option<BTreeSet<Vec<KindId>>>);
+pub(super) struct Need(pub Option<SortedSet<Vec<KindId>>>);
 
 impl Need {
     pub const TOO_MANY: Self = Self(None);
 
     pub fn nothing() -> Self {
-        Self(Some([Vec::new()].into()))
+        Self(Some(SortedSet::from_iter([Vec::new()])))
     }
 
     pub fn node(kind: KindId) -> Self {
-        Self(Some([Vec::new(), vec![kind]].into()))
+        Self(Some(SortedSet::from_iter([Vec::new(), vec![kind]])))
     }
 
     /// One of the two, depending on the state.
     pub fn or(&self, other: &Self) -> Self {
-        Self(self.0.as_ref().zip(other.0.as_ref()).map(|(a, b)| a | b))
+        Self(
+            self.0
+                .as_ref()
+                .zip(other.0.as_ref())
+                .map(|(a, b)| a.iter().chain(b.iter()).cloned().collect()),
+        )
     }
 
     /// Both at once.
@@ -30,7 +35,7 @@ impl Need {
         let Some((a, b)) = self.0.as_ref().zip(other.0.as_ref()) else { return Self::TOO_MANY };
         let join = |(a, b): (&Vec<KindId>, &Vec<KindId>)| {
             let mut both = [&a[..], b].concat();
-            both.sort_unstable();
+            both.arrange();
             (both.len() <= Subject::MOST).then_some(both)
         };
         Self(a.iter().flat_map(|a| b.iter().map(move |b| (a, b))).map(join).collect())

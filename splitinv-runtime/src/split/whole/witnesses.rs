@@ -5,11 +5,10 @@
 //! there, and its operand, the same. A fault on the witnesses alone counts as a bad case, so neither
 //! has to rule that out.
 
-use std::collections::BTreeMap;
-
 use splitinv_ir::{Claim, Expr, Fold, Interval, KindId, Local, Op, Property, Spec, Stmt, Subject};
 
 use super::need::{Need, Needs};
+use crate::sorted::{Arrange, SortedMap};
 
 /// A loop is followed turn by turn if it has no more than this many.
 const MOST_TURNS: i64 = 4;
@@ -23,7 +22,7 @@ const ANYTHING: Interval = Interval { low: i64::MIN + 1, high: Interval::ALL.hig
 
 /// Each list of witnesses that the bad case may take, beside the parameters, fewest first.
 pub(super) fn of_bad_case(spec: &'static Spec, property: &Property) -> Option<Vec<Vec<KindId>>> {
-    let (kinds, registers, faults) = (property.all_kinds(), BTreeMap::new(), Need::nothing());
+    let (kinds, registers, faults) = (property.all_kinds(), SortedMap::new(), Need::nothing());
     let mut analysis = Analysis { spec, kinds, registers, faults, steps: 0 };
     let value = analysis.expr(&property.expr, &Need::nothing());
     let need = match property.claim {
@@ -32,13 +31,13 @@ pub(super) fn of_bad_case(spec: &'static Spec, property: &Property) -> Option<Ve
         Claim::Eventually | Claim::EventuallyAlways => return None,
     };
     let mut lists: Vec<_> = need.0?.into_iter().collect();
-    lists.sort_by_key(Vec::len);
+    lists.arrange_by(Vec::len);
     let fits = |list: &Vec<KindId>| property.subjects.len() + list.len() <= Subject::MOST;
     (analysis.steps <= MOST_STEPS && lists.iter().all(fits)).then_some(lists)
 }
 
 /// Each register's needs, and the step at which it was set.
-type Registers = BTreeMap<Local, (Needs, u32)>;
+type Registers = SortedMap<Local, (Needs, u32)>;
 
 struct Analysis {
     spec: &'static Spec,
@@ -182,7 +181,7 @@ impl Analysis {
         let no = no(self, &way.and(&test.no_higher));
         let after_no = std::mem::take(&mut self.registers);
         self.steps = self.steps.saturating_add(1 + after_no.len() as u32 / 8);
-        for (&local, any) in after_yes.iter().chain(&after_no) {
+        for &(local, ref any) in after_yes.iter().chain(after_no.iter()) {
             let [a, b] = [after_yes.get(&local), after_no.get(&local)];
             let chosen = || Needs::choose(test, &a.unwrap_or(any).0, &b.unwrap_or(any).0);
             self.registers.insert(local, if a == b { any.clone() } else { (chosen(), self.steps) });
@@ -246,7 +245,7 @@ impl Analysis {
                 |this, way| this.statements(body, way),
                 |_, _| (),
             );
-            for (local, (value, _)) in &mut self.registers {
+            for (local, (value, _)) in self.registers.iter_mut() {
                 let has_grown = before.get(local).is_some_and(|it| it.0.range != value.range);
                 if has_grown && value.range.hull(TRUTH) != TRUTH {
                     value.range =

@@ -5,8 +5,6 @@
 
 mod places;
 
-use std::collections::BTreeMap;
-
 use splitinv_ir::*;
 
 use super::{Bounds, Symbol, Term, Terms, Value};
@@ -14,6 +12,7 @@ use crate::budget::{Budget, Halt, Lease, Limit};
 use crate::global::Location;
 use crate::network::{LinkId, Wiring};
 use crate::protocol::NodeId;
+use crate::sorted::SortedMap;
 
 const MOST_TERMS: usize = 1 << 21;
 /// A long loop over constants makes no terms.
@@ -46,7 +45,7 @@ pub(crate) struct Firing {
     pub guard_faults: Term,
     /// Of use only where the guard holds.
     pub body_faults: Term,
-    pub writes: BTreeMap<(Location, usize), Term>,
+    pub writes: SortedMap<(Location, usize), Term>,
 }
 
 pub(crate) struct Reader<'a> {
@@ -58,9 +57,9 @@ pub(crate) struct Reader<'a> {
     /// What [`Owner::Shared`] stands for: `shared`, or the record whose initial value is in hand.
     shared: Location,
     subjects: Vec<NodeId>,
-    binders: BTreeMap<Binder, Cases<LinkId>>,
-    locals: BTreeMap<Local, Term>,
-    writes: BTreeMap<(Location, usize), Term>,
+    binders: SortedMap<Binder, Cases<LinkId>>,
+    locals: SortedMap<Local, Term>,
+    writes: SortedMap<(Location, usize), Term>,
     /// The conditions under which the present branch faults.
     faults: Vec<Term>,
     steps: u64,
@@ -94,7 +93,7 @@ impl<'a> Reader<'a> {
     /// Goes on with the same terms, at another node.
     pub fn move_to(&mut self, node: NodeId) {
         self.subjects = vec![node];
-        self.locals.clear();
+        self.locals = SortedMap::new();
     }
 
     pub fn bind(&mut self, parameter: &Parameter, argument: Argument) {
@@ -199,7 +198,9 @@ impl<'a> Reader<'a> {
         let faults = self.terms.all(&[test, faults]);
         self.fault_if(faults);
         for (local, old) in locals {
-            self.locals.entry(local).and_modify(|new| *new = self.terms.choose(test, *new, old));
+            if let Some(&new) = self.locals.get(&local) {
+                self.locals.insert(local, self.terms.choose(test, new, old));
+            }
         }
         Ok(result)
     }
@@ -389,7 +390,7 @@ impl<'a> Reader<'a> {
         let mut if_yes = std::mem::replace(&mut self.writes, earlier);
         self.under(otherwise, |reader| reader.run(no))?;
         for cell in self.writes.keys().copied().collect::<Vec<_>>() {
-            if_yes.entry(cell).or_insert_with(|| self.before(cell.0, cell.1));
+            if_yes.get_or_insert_with(cell, || self.before(cell.0, cell.1));
         }
         for (cell, yes) in if_yes {
             let no = self.now(cell);

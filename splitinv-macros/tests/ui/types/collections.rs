@@ -10,7 +10,7 @@ splitinv_runtime::protocol! {
         rule d: true => long = q;
         rule e: true => { let empty = []; }
         rule f: s.insert(1) => {}
-        rule g: true => q = Queue::new();
+        rule g: true => q = Queue::new(2);
         rule h: s.contains(true) => {}
         rule i(x in q.iter().filter(|x| x > 0)): true => {}
     }
