@@ -26,15 +26,24 @@ pub fn best_time<T>(work: impl FnMut() -> T) -> Duration {
     best_within(Duration::from_secs(1), work)
 }
 
-/// The best time of each, over five rounds in which they take turns. So both meet a busy machine
-/// alike, and the slower one has several runs too.
+/// The best time of each, over seven rounds in which they take turns, so that both meet a busy
+/// machine alike. The quicker is timed in batches as long as one run of the slower, as a short run
+/// would more often find the machine quiet.
 pub fn best_times<A, B>(
     mut a: impl FnMut() -> A,
     mut b: impl FnMut() -> B,
 ) -> (Duration, Duration) {
-    let turn = Duration::from_millis(300);
-    let rounds = [(); 5].map(|()| (best_within(turn, &mut a), best_within(turn, &mut b)));
-    rounds.into_iter().fold(rounds[0], |best, round| (best.0.min(round.0), best.1.min(round.1)))
+    const TURN: Duration = Duration::from_millis(300);
+    let mut works: [&mut dyn FnMut(); 2] = [&mut || _ = black_box(a()), &mut || _ = black_box(b())];
+    let guesses = works.each_mut().map(|work| best_within(TURN, work));
+    let batches =
+        guesses.map(|guess| guesses[0].max(guesses[1]).div_duration_f64(guess).round() as u32);
+    let mut best = [Duration::MAX; 2];
+    for at in [0, 1].repeat(7) {
+        let time = best_within(TURN, || (0..batches[at]).for_each(|_| works[at]()));
+        best[at] = best[at].min(time / batches[at]);
+    }
+    best.into()
 }
 
 fn best_within<T>(span: Duration, mut work: impl FnMut() -> T) -> Duration {

@@ -225,9 +225,9 @@ impl Survey<'_> {
             && orders.into_iter().all(|numbers| self.never_faults(record, numbers));
         let to_try: Box<dyn Iterator<Item = LinkId>> = match (&seeds, wiring.graph()) {
             _ if is_safe => Box::new(std::iter::empty()),
-            (LinkSeeds::Same(_), Some(_)) => Box::new(wiring.typical_links()),
+            (LinkSeeds::Same(_), Some(_)) => Box::new(wiring.typical_links().into_iter()),
             (LinkSeeds::ByOrder(_), Some(graph)) if graph.always_ascends() => {
-                Box::new(wiring.typical_links())
+                Box::new(wiring.typical_links().into_iter())
             }
             _ => Box::new(wiring.links()),
         };

@@ -97,27 +97,28 @@ impl Wiring {
     pub fn links(&self) -> impl Iterator<Item = LinkId> {
         let numbered = self.graph().map_or(self.link_count(), Graph::edge_count);
         let has_own = self.graph().filter(|_| numbered < self.link_count());
-        let own = has_own.into_iter().flat_map(|graph| self.own_links(graph, self.nodes()));
-        (0..numbered).map(LinkId).chain(own)
+        // After the edges, each node has two numbers for links of its own.
+        let end = numbered + has_own.map_or(0, |_| 2 * u64::from(self.node_count()));
+        (0..end).map(LinkId).filter(move |&link| {
+            has_own.zip(link.0.checked_sub(numbered)).is_none_or(|(graph, past)| {
+                let node = NodeId((past / 2) as u32);
+                self.edgeless_ports(graph, node)
+                    .any(|port| Self::own_link(graph, node, port) == link)
+            })
+        })
     }
 
     /// On a topology, one edge's link and one link that a port has to itself, if there are such.
-    pub(super) fn typical_links(&self) -> impl Iterator<Item = LinkId> {
-        self.graph().into_iter().flat_map(|graph| {
-            let has_own = graph.edge_count() < self.link_count();
-            let nodes = self.typical_nodes(graph).map(|it| it.0).take_while(move |_| has_own);
-            (0..graph.edge_count()).map(LinkId).take(1).chain(self.own_links(graph, nodes).take(1))
-        })
-    }
-
-    fn own_links(
-        &self,
-        graph: &Graph,
-        nodes: impl Iterator<Item = NodeId>,
-    ) -> impl Iterator<Item = LinkId> {
-        nodes.flat_map(move |node| {
-            self.edgeless_ports(graph, node).map(move |port| Self::own_link(graph, node, port))
-        })
+    pub(super) fn typical_links(&self) -> Vec<LinkId> {
+        let Some(graph) = self.graph() else { return Vec::new() };
+        let mut links = Vec::from_iter((graph.edge_count() > 0).then_some(LinkId(0)));
+        if graph.edge_count() < self.link_count() {
+            let own = |(node, _)| {
+                Some(Self::own_link(graph, node, self.edgeless_ports(graph, node).next()?))
+            };
+            links.extend(self.typical_nodes(graph).find_map(own));
+        }
+        links
     }
 
     pub fn links_of_type(&self, sought: LinkTypeId) -> u64 {
