@@ -2,8 +2,6 @@
 
 use std::marker::PhantomData;
 
-use hashbrown::HashTable;
-
 /// A position in some table, as a type of its own.
 pub(crate) trait Id: Copy {
     fn at(index: usize) -> Self;
@@ -58,57 +56,29 @@ pub(crate) fn same(a: &[u32], b: &[u32]) -> bool {
 #[derive(Clone, Debug)]
 pub(crate) struct Interner<I> {
     keys: Keys,
-    table: HashTable<u32>,
     id: PhantomData<I>,
 }
 
 impl<I> Default for Interner<I> {
     fn default() -> Self {
-        Self { keys: Keys::default(), table: HashTable::new(), id: PhantomData }
-    }
-}
-
-/// Strings of words, laid end to end.
-#[derive(Clone, Debug, Default)]
-struct Keys {
-    words: Vec<u32>,
-    ends: Vec<usize>,
-    /// Their length, while all have the same. Then a key is found without a slow read of `ends`.
-    width: Option<usize>,
-}
-
-impl Keys {
-    #[inline(always)]
-    fn get(&self, at: usize) -> &[u32] {
-        match self.width {
-            Some(width) => &self.words[at * width..][..width],
-            None => &self.words[at.checked_sub(1).map_or(0, |it| self.ends[it])..self.ends[at]],
-        }
-    }
-
-    fn push(&mut self, key: &[u32]) {
-        self.width = Some(key.len()).filter(|&it| self.ends.is_empty() || self.width == Some(it));
-        self.words.extend_from_slice(key);
-        self.ends.push(self.words.len());
+        Self { keys: Keys::default(), id: PhantomData }
     }
 }
 
 impl<I: Id> Interner<I> {
     pub fn with_capacity(keys: usize, words: usize) -> Self {
-        Self {
-            keys: Keys {
-                words: Vec::with_capacity(words),
-                ends: Vec::with_capacity(keys),
-                width: None,
-            },
-            table: HashTable::with_capacity(keys),
-            id: PhantomData,
-        }
+        let keys = Keys {
+            words: Vec::with_capacity(words),
+            ends: Vec::with_capacity(keys),
+            width: None,
+            slots: vec![Slot::EMPTY; slots_for(keys)],
+        };
+        Self { keys, id: PhantomData }
     }
 
     /// What one more key costs, with the slack of tables that grow by doubling.
     pub fn cost(words: usize) -> u64 {
-        6 * words as u64 + 28
+        6 * words as u64 + 34
     }
 
     pub fn len(&self) -> usize {
@@ -116,14 +86,17 @@ impl<I: Id> Interner<I> {
     }
 
     pub fn bytes(&self) -> usize {
-        4 * self.keys.words.capacity() + 8 * self.keys.ends.capacity() + 6 * self.table.capacity()
+        let Keys { words, ends, slots, .. } = &self.keys;
+        4 * words.capacity() + 8 * ends.capacity() + 8 * slots.len()
     }
 
     /// Forgets every key and keeps the memory.
     pub fn clear(&mut self) {
-        self.keys.words.clear();
-        self.keys.ends.clear();
-        self.table.clear();
+        if self.len() > 0 {
+            self.keys.words.clear();
+            self.keys.ends.clear();
+            self.keys.slots.fill(Slot::EMPTY);
+        }
     }
 
     #[inline]
@@ -137,8 +110,7 @@ impl<I: Id> Interner<I> {
 
     #[inline]
     pub fn find(&self, sought: &[u32]) -> Option<I> {
-        let is_it = |&at: &u32| same(self.keys.get(at as usize), sought);
-        self.table.find(hash(sought), is_it).map(|&at| I::at(at as usize))
+        self.keys.find(sought).map(I::at)
     }
 
     /// The key's number, and whether it is new.
@@ -152,10 +124,114 @@ impl<I: Id> Interner<I> {
 
     /// Numbers a key that is known to be new.
     pub fn push(&mut self, new: &[u32]) -> I {
-        let at = self.len();
-        self.keys.push(new);
-        let rehash = |&at: &u32| hash(self.keys.get(at as usize));
-        self.table.insert_unique(hash(new), at as u32, rehash);
-        I::at(at)
+        I::at(self.keys.push(new))
+    }
+}
+
+/// Strings of words laid end to end, and a table that finds them by linear probing.
+///
+/// A large fixpoint spends most of its time waiting for these reads. So a look-up makes only two,
+/// of a slot and of its key, where a general hash table over the same keys would make four.
+#[derive(Clone, Debug, Default)]
+struct Keys {
+    words: Vec<u32>,
+    ends: Vec<usize>,
+    /// The keys' length while all have the same, which saves reading `ends`.
+    width: Option<usize>,
+    /// None, or a power of two of them, of which some are always empty.
+    slots: Vec<Slot>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Slot {
+    hash: u32,
+    key: u32,
+}
+
+impl Slot {
+    const EMPTY: Self = Self { hash: u32::MAX, key: u32::MAX };
+}
+
+fn slots_for(keys: usize) -> usize {
+    (keys + keys / 3 + 1).next_power_of_two()
+}
+
+impl Keys {
+    #[inline(always)]
+    fn get(&self, at: usize) -> &[u32] {
+        match self.width {
+            Some(width) => &self.words[at * width..][..width],
+            None => &self.words[at.checked_sub(1).map_or(0, |it| self.ends[it])..self.ends[at]],
+        }
+    }
+
+    #[inline]
+    fn find(&self, sought: &[u32]) -> Option<usize> {
+        let (hash, mask) = (hash(sought) as u32, self.slots.len().checked_sub(1)?);
+        let mut at = hash as usize;
+        loop {
+            match self.slots[at & mask] {
+                Slot::EMPTY => return None,
+                slot if slot.hash == hash && same(self.get(slot.key as usize), sought) => {
+                    return Some(slot.key as usize);
+                }
+                _ => at += 1,
+            }
+        }
+    }
+
+    fn push(&mut self, new: &[u32]) -> usize {
+        let key = self.ends.len();
+        self.width = Some(new.len()).filter(|&length| key == 0 || self.width == Some(length));
+        self.words.extend_from_slice(new);
+        self.ends.push(self.words.len());
+        if self.slots.len() < slots_for(key + 1) {
+            let old =
+                std::mem::replace(&mut self.slots, vec![Slot::EMPTY; slots_for(key + 1).max(8)]);
+            old.into_iter().filter(|&slot| slot != Slot::EMPTY).for_each(|slot| self.seat(slot));
+        }
+        self.seat(Slot { hash: hash(new) as u32, key: key as u32 });
+        key
+    }
+
+    fn seat(&mut self, slot: Slot) {
+        let (mut at, mask) = (slot.hash as usize, self.slots.len() - 1);
+        while self.slots[at & mask] != Slot::EMPTY {
+            at += 1;
+        }
+        self.slots[at & mask] = slot;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_key_keeps_the_number_of_its_first_meeting() {
+        let (mut rng, mut interner) = (fastrand::Rng::with_seed(1), Interner::<Entry>::default());
+        // First of one length, and then, after a `clear`, of several.
+        for lengths in [5..6, 0..6] {
+            let mut met: Vec<Vec<u32>> = Vec::new();
+            interner.clear();
+            for _ in 0..1500 {
+                let key: Vec<_> = (0..rng.usize(lengths.clone())).map(|_| rng.u32(..4)).collect();
+                let known = met.iter().position(|it| *it == key);
+                let number = Entry::at(known.unwrap_or(met.len()));
+                assert_eq!(interner.intern(&key), (number, known.is_none()));
+                met.extend(known.is_none().then_some(key));
+            }
+            assert!(interner.iter().eq(&met));
+        }
+    }
+
+    #[test]
+    fn keys_with_one_hash_stay_apart() {
+        let (mut by_hash, mut keys) =
+            (hashbrown::HashMap::new(), (0..).map(|word| [word, 7, word]));
+        let clash = |key: [u32; 3]| Some((by_hash.insert(hash(&key) as u32, key)?, key));
+        let ((first, second), mut interner) = (keys.find_map(clash).unwrap(), Interner::default());
+        let numbers = [first, second, first].map(|key| interner.intern(&key).0);
+        assert_eq!(numbers, [Entry(0), Entry(1), Entry(0)]);
     }
 }

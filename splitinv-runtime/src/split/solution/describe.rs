@@ -64,13 +64,15 @@ impl<'a> Describer<'a> {
             states.dedup_by_key(|state| shape.alpha(*state));
         }
         let count = states.len();
-        let key =
-            |&state: &StateId| (shape.own(state), shape.alpha(state), shape.surroundings(state));
+        let order = |&a: &StateId, &b: &StateId| {
+            let rest = |state| (shape.alpha(state), shape.surroundings(state));
+            shape.own(a).cmp(shape.own(b)).then_with(|| rest(a).cmp(&rest(b)))
+        };
         if most < count {
-            states.select_nth_unstable_by_key(most, key);
+            states.select_nth_unstable_by(most, order);
             states.truncate(most);
         }
-        states.arrange_by(key);
+        states.arrange_with(&order);
         (states, count)
     }
 
