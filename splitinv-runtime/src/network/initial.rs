@@ -18,7 +18,7 @@ use std::sync::{Mutex, PoisonError};
 
 use splitinv_ir::{
     Code, Expr, Fault, Frame, Initial, Interpreter, Interval, Number, Numbers, Op, Record, Spec,
-    Variable,
+    Stmt, Variable,
 };
 
 use crate::budget::meter::Meter;
@@ -34,6 +34,36 @@ pub(super) const MOST_CHOICES: u64 = 1 << 26;
 pub(super) const FEW_CHOICES: u64 = 1 << 10;
 /// How many seeds one record may have in a family.
 const MOST_SEEDS: u64 = 1 << 17;
+/// A loop that may run up to `nodes` is tried for a family only at sizes up to this.
+pub(super) const MOST_LOOPED: i64 = 256;
+
+/// Whether the statement holds a loop whose end is no constant, and so may be `nodes`.
+fn holds_open_loop(statement: &Stmt) -> bool {
+    let mut found = false;
+    statement.each(&mut |it| {
+        found |= matches!(it, Stmt::ForRange(_, _, end, _) if !matches!(end, Expr::Int(_)))
+    });
+    found
+}
+
+/// Whether the work of an expression may grow with the network.
+pub(super) fn has_open_loop(expr: &Expr) -> bool {
+    expr.contains(
+        &|it| matches!(it, Expr::Block(statements, _) if statements.iter().any(holds_open_loop)),
+    )
+}
+
+/// The same for a record's initial values.
+pub(super) fn starts_with_open_loop(record: &Record) -> bool {
+    let in_variable = |variable: &Variable| match variable.initial {
+        Initial::Indexed(body) | Initial::Derived(body) => {
+            has_open_loop(&Expr::Block(body, &Expr::Int(0)))
+        }
+        _ => false,
+    };
+    record.variables.iter().any(in_variable)
+        || record.initially.is_some_and(|it| has_open_loop(&it.expr))
+}
 
 /// Whether the record's seed depends on a part of an expression for which `test` is true.
 pub(crate) fn seed_reads(record: &Record, test: impl Fn(&Expr) -> bool) -> bool {
@@ -200,6 +230,9 @@ pub(crate) fn possible_seeds(
     numbers: Numbers,
     meter: &mut Meter,
 ) -> Result<Vec<Seed>, Halt> {
+    if numbers.nodes.high > MOST_LOOPED && starts_with_open_loop(record) {
+        return Err(Limit::IndexStarts.into());
+    }
     let (mut interpreter, mut seeds, mut tried) = (Interpreter::new(spec), BTreeSet::new(), 0);
     let mut add = |seed: Option<&[Code]>| {
         tried += 1;

@@ -6,9 +6,9 @@
 
 use std::ops::ControlFlow;
 
-use splitinv_ir::{Code, Interpreter, Interval, KindId, MOST_RUNS, Numbers, Record, Spec};
+use splitinv_ir::{Clause, Code, Interpreter, Interval, KindId, MOST_RUNS, Numbers, Record, Spec};
 
-use super::initial::{self, FEW_CHOICES, Refusal};
+use super::initial::{self, FEW_CHOICES, MOST_LOOPED, Refusal};
 use super::place::building;
 use crate::budget::meter::Meter;
 use crate::budget::{Budget, Limits};
@@ -90,7 +90,9 @@ impl Sieve {
     }
 
     fn breaks_a_requirement(&mut self, nodes: Interval) -> bool {
-        self.spec.requires.iter().any(|clause| {
+        let is_quick =
+            |clause: &&Clause| nodes.low <= MOST_LOOPED || !initial::has_open_loop(&clause.expr);
+        self.spec.requires.iter().filter(is_quick).any(|clause| {
             self.interpreter.abandon_runs();
             for _ in 0..MOST_RUNS {
                 if self.interpreter.constant(&clause.expr, nodes).is_ok_and(|truth| truth.low != 0)
@@ -133,6 +135,9 @@ impl Sieve {
     }
 
     fn is_always_refused(&mut self, record: &'static Record, numbers: Numbers) -> bool {
+        if numbers.nodes.low > MOST_LOOPED && initial::starts_with_open_loop(record) {
+            return false;
+        }
         // With a `Pid`, what can be chosen depends on the members.
         let is_quick = initial::needs_completion(record)
             && !record.cells.iter().any(|cell| cell.is_pid())

@@ -69,6 +69,19 @@ fn the_start_of_a_link_tells_its_nodes_apart() {
 }
 
 #[test]
+fn a_loop_up_to_nodes_in_a_start_is_not_run_for_every_size() {
+    for (items, smallest) in [
+        ("process P { var x: bool = (0..nodes).find(|i| i > 3).is_some(); }", "pool:5"),
+        ("process P { var x: bool = any; initially: x == (0..nodes).any(|i| i > 2); }", "pool:4"),
+        ("requires (0..nodes).last().unwrap() >= 2; process P { var x: bool = true; }", "pool:3"),
+    ] {
+        let checker = on_family(load(&format!("{items} invariant never(a: P): !a.x;")), "pool:any");
+        assert_eq!(culprit(&checker.check(), "never"), smallest);
+        assert_eq!(verdict(&checker.invariant(), "never"), Verdict::Unknown);
+    }
+}
+
+#[test]
 fn a_link_with_ends_needs_two_members() {
     let chain = load(
         "link Wire { end var bit: bool = false; }
