@@ -52,6 +52,16 @@ fn who_a_peer_is_is_never_a_constant() {
 }
 
 #[test]
+fn no_chain_holds_the_empty_tuple() {
+    for ending in ["last()", "next()", "max()"] {
+        let items = format!(
+            "process N {{ var a: [bool; 2] = any; }} invariant p(n: N): n.a.iter().map(|_| ()).{ending} == None;"
+        );
+        assert!(load(&items).unwrap_err().to_string().contains("gives no value"), "{ending}");
+    }
+}
+
+#[test]
 fn a_let_that_is_never_read_gets_a_warning() {
     let warnings = |body: &str| {
         let items = format!(

@@ -230,7 +230,8 @@ mod tests {
         let (mut by_hash, mut keys) =
             (hashbrown::HashMap::new(), (0..).map(|word| [word, 7, word]));
         let clash = |key: [u32; 3]| Some((by_hash.insert(hash(&key) as u32, key)?, key));
-        let ((first, second), mut interner) = (keys.find_map(clash).unwrap(), Interner::default());
+        let ((first, second), mut interner) =
+            (keys.find_map(clash).unwrap(), Interner::<Entry>::default());
         let numbers = [first, second, first].map(|key| interner.intern(&key).0);
         assert_eq!(numbers, [Entry(0), Entry(1), Entry(0)]);
     }

@@ -22,7 +22,12 @@ impl Checker<'_, '_> {
         } else if methods.is_empty() {
             "declare a `fn` that takes it as a parameter".to_owned()
         } else {
-            format!("its methods are `{}`", methods.join("`, `"))
+            let chains = if methods.contains(&"clear") {
+                ", and those of a chain, such as `all`"
+            } else {
+                ""
+            };
+            format!("its methods are `{}`{chains}", methods.join("`, `"))
         };
         self.report(name.site(), format!("{owner} has no method `{name}`; {cure}"))
     }
@@ -62,6 +67,11 @@ fn substitute(method: &str, others: &[&str]) -> Option<&'static str> {
             "copy the queue with `let`, assign `[x]` to it, and push the copy's elements in a `for`"
         }
         "is_superset" if has("is_subset") => "turn it round, as in `b.is_subset(a)`",
+        "starts_with" => "write `b.len() <= a.len() && (0..b.len()).all(|i| a[i] == b[i])`",
+        "truncate" | "split_off" if is_queue => {
+            "remove the last element, with `remove(q.len() - 1)`, under an `if` in a `for`"
+        }
+        "is_sorted" => "write `(1..a.len()).all(|i| a[i - 1] <= a[i])`",
         "is_disjoint" => "write `a.all(|x| !b.contains(x))`",
         "swap" => "assign the two elements, with a `let` for the first",
         "fill" => "assign `[x; N]`",
@@ -95,7 +105,9 @@ fn for_option(method: &str) -> Option<&'static str> {
     Some(match method {
         "expect" => "use `unwrap()`",
         "get_or_insert" => "write `x = x.or(Some(value));`",
-        "as_mut" | "replace" | "insert" => "assign the whole `Option`",
+        "as_mut" | "replace" | "insert" => {
+            "assign the whole `Option`, after a `let` for the old value if that is needed"
+        }
         "or_else" | "unwrap_or_else" | "map_or_else" | "iter" | "into_iter" | "flatten" => {
             "use `if let` or `match`"
         }

@@ -4,7 +4,7 @@ use splitinv_ir::{Fields, Type, keep, keep_all};
 
 use super::names::Constructor;
 use super::scope::Hint;
-use super::{Checker, describe};
+use super::{Checker, constant, describe};
 use crate::errors::{Checked, Reported, Site, all};
 use crate::parse::ast::{self, Name, Path};
 use crate::typed::{Collection, Expr, ExprKind, Pattern, Ty};
@@ -79,7 +79,18 @@ impl Checker<'_, '_> {
             let found = describe::ty(ty);
             return self.fail(site, format!("`{owner}::{name}()` makes only a collection, and this must be {found}; write the value itself, or `Default::default()`"));
         }
-        self.default_value(ty, site)
+        self.default_within(ty, site)
+    }
+
+    fn default_within(&mut self, ty: Ty, site: Site) -> Checked<Expr> {
+        let value = self.default_value(ty, site)?;
+        if !constant::fits(value.ty, ty) {
+            return self.fail(
+                site,
+                "the default is 0, which the range here leaves out; write the whole value",
+            );
+        }
+        Ok(value)
     }
 
     /// What `derive(Default)` gives.
@@ -103,7 +114,7 @@ impl Checker<'_, '_> {
         };
         let parts = parts
             .into_iter()
-            .map(|part| self.default_value(part, site))
+            .map(|part| self.default_within(part, site))
             .collect::<Checked<Vec<_>>>()?;
         let own = || Ty::Tuple(keep_all(parts.iter().map(|part| part.ty)));
         let ty = if let Ty::Tuple(_) = ty { own() } else { ty };

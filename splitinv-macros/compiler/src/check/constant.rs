@@ -191,7 +191,7 @@ pub fn constant(ty: Ty, value: Value) -> Expr {
 }
 
 /// Whether each integer of type `own` lies within its bounds in `allowed`.
-fn fits(own: Ty, allowed: Ty) -> bool {
+pub fn fits(own: Ty, allowed: Ty) -> bool {
     match (own, allowed) {
         (Ty::Int(own), Ty::Int(allowed)) => allowed.hull(own) == allowed,
         _ => own.inner().iter().zip(allowed.inner()).all(|(own, allowed)| fits(*own, *allowed)),

@@ -4,7 +4,7 @@ use splitinv_ir::{Op, keep};
 
 use super::scope::{Hint, Thing};
 use super::{Checker, describe};
-use crate::errors::{Checked, Reported, all};
+use crate::errors::{Checked, Reported, Site, all};
 use crate::parse::ast::{self, ExprKind as Syntax};
 use crate::typed::{Collection, Expr, ExprKind, Operator, Ty};
 
@@ -27,9 +27,14 @@ impl Checker<'_, '_> {
 
     pub(super) fn value(&mut self, expr: &ast::Expr, hint: Hint) -> Checked<Expr> {
         let thing = self.thing(expr, hint)?;
-        let value = self.load(thing, expr.site)?;
+        self.value_of(thing, expr.site)
+    }
+
+    /// Refuses `()`, which has no cells, and so could not tell `Some` from `None`.
+    pub(super) fn value_of(&mut self, thing: Thing, site: Site) -> Checked<Expr> {
+        let value = self.load(thing, site)?;
         if value.ty == Ty::UNIT {
-            return self.fail(expr.site, "this gives no value; make it a statement of its own, and ask a set or a bag `contains(..)` first");
+            return self.fail(site, "this gives no value; make it a statement of its own, and ask a set or a bag `contains(..)` first");
         }
         Ok(value)
     }

@@ -73,7 +73,7 @@ impl Checker<'_, '_> {
                     self.closure(&mut items, method, arguments, |this, body| {
                         match this.thing(body, Hint::Nothing)? {
                             alias @ (Thing::Link(_) | Thing::Node(_) | Thing::Peer(_)) => Ok(alias),
-                            other => this.load(other, body.site).map(Thing::Value),
+                            other => this.value_of(other, body.site).map(Thing::Value),
                         }
                     })?;
                 self.settle(&mut items);

@@ -38,9 +38,6 @@ pub fn atom(input: &mut Cursor) -> Result<ExprKind> {
         _ if input.is("||") && input.position() == 0 => {
             Err(input.error("a closure takes one parameter, as in `|x| ..`"))
         }
-        _ if input.is(">") => {
-            Err(input.error("expected an expression, found `>`; for `p ==> q`, write `!p || q`"))
-        }
         _ if input.is("+") => {
             Err(input.error("protocols have no `++` or unary `+`; to count up, write `x += 1`"))
         }

@@ -126,6 +126,9 @@ fn operators(input: &mut Cursor, mut left: Expr, floor: Precedence) -> Result<Ex
     while let Some((operator, precedence)) =
         input.operator().and_then(infix).filter(|&(_, found)| found > floor)
     {
+        if input.is("==") && input.is_char(2, '>') {
+            return Err(input.error("protocols have no `==>`; for `p ==> q`, write `!(p) || q`"));
+        }
         if compared && precedence == Precedence::Comparison {
             return Err(input.error("comparisons do not chain; join them with `&&`"));
         }
@@ -194,7 +197,10 @@ fn postfix(input: &mut Cursor, mut base: Expr) -> Result<Expr> {
     loop {
         let start = base.site;
         let kind = if input.is_group(Delimiter::Bracket) {
-            ExprKind::Index(base.into(), input.inside(Delimiter::Bracket, "an index", expr)?.into())
+            ExprKind::Index(
+                base.into(),
+                input.inside(Delimiter::Bracket, "an index", position)?.into(),
+            )
         } else if input.eat(".") {
             member(input, base)?
         } else {
@@ -203,6 +209,19 @@ fn postfix(input: &mut Cursor, mut base: Expr) -> Result<Expr> {
         input.deepen()?;
         base = Expr { site: input.site_from(start), kind };
     }
+}
+
+/// What stands in the brackets of `a[i]`.
+fn position(input: &mut Cursor) -> Result<Expr> {
+    let no_slice = |input: &Cursor| match input.is("..") || input.is("..=") {
+        true => Err(input.error(
+            "protocols have no slices; go over the positions, as in `(0..n).all(|i| a[i] == b[i])`",
+        )),
+        false => Ok(()),
+    };
+    no_slice(input)?;
+    let position = binary(input, Precedence::Lowest)?;
+    no_slice(input).and_then(|()| nothing_foreign(input)).map(|()| position)
 }
 
 /// What follows a `.`.

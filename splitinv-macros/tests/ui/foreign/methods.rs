@@ -1,13 +1,16 @@
 splitinv_runtime::protocol! {
     protocol P;
-    link Wire; enum Mode { On }
+    link Wire;
+    enum Mode { On }
+    struct Top(1..3);
     fn twice(n: u8) -> i32 { 2 * n }
     process Node {
         var n: 0..3 = 0;
         var opt: Option<0..3> = None;
         var q: Queue<0..3, 2> = [];
         var list: [bool; 2] = any;
-        port left: Wire; port wires: [Wire];
+        port left: Wire;
+        port wires: [Wire];
         rule a: opt.is_sone() => {}
         rule b: n.pow(2) == 1 => {}
         rule c: true => q.pop_back();
@@ -28,6 +31,10 @@ splitinv_runtime::protocol! {
         rule t: true => { let empty = Default::default(); }
         rule u: true => { let mail: [Queue<bool, 2>; 3] = []; }
         rule v: true => { let mode: Mode = Default::default(); }
+        rule x: true => { let top: Top = Top::default(); }
+        rule y: list[..1] == list[0..1] => {}
+        rule z: list[1..] == list => {}
+        rule aa: q.starts_with(q) => {}
         rule w: std::mem::take(n) == 0 => {}
         fn first() -> bool { return true; }
     }
