@@ -28,6 +28,11 @@ fn each_method_agrees_with_rust() {
             o.and_then(|x| os[x as usize]),
             o.filter(|x| *x > 0),
             o.or(p),
+            o.or_else(|| os[a as usize % 3]),
+            o.unwrap_or_else(|| a + 1),
+            o.or(Some(b)).expect("one of two"),
+            (a > 2).then_some(b),
+            (a > 0).then(|| 6 / a),
             o.zip(p),
             o.unwrap_or_default(),
             xs.iter().find(|x| **x >= b),
@@ -68,4 +73,25 @@ fn a_default_is_what_rust_derives() {
     }";
     let protocol = ProtocolFile::from_text("p.rs", source).load().unwrap();
     protocol.on(Topology::pool(1)).unwrap().checker().explore().assert_holds();
+}
+
+#[test]
+fn a_fault_quotes_the_message_of_expect_and_spares_a_closure_that_is_not_called() {
+    let report = |statement: &str| {
+        let source = format!(
+            "protocol! {{ protocol P; process N {{
+                var o: Option<0..3> = (index > 0).then_some(1); var n: 0..3 = 0;
+                rule r: true => {statement};
+            }} }}"
+        );
+        let protocol = ProtocolFile::from_text("p.rs", &source).load().unwrap();
+        protocol.on(Topology::pool(1)).unwrap().checker().explore()
+    };
+    let fault = report(r#"n = o.expect("no token")"#).to_string();
+    assert!(fault.contains(r#"fails `expect("no token")`"#), "{fault}");
+    let fault = report("o = (n > 0).then_some(2 / n)").to_string();
+    assert!(fault.contains("divides by zero"), "{fault}");
+    report("o = (n > 0).then(|| 2 / n)").assert_holds();
+    report("n = Some(n).unwrap_or_else(|| 2 / n)").assert_holds();
+    report("n = Some(n).or_else(|| Some(2 / n)).unwrap()").assert_holds();
 }

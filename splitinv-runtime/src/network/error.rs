@@ -30,7 +30,7 @@ pub enum NetworkError {
     },
 
     #[error(
-        "the protocol has the line `requires {condition};`, and on this network `nodes` is {nodes}; use a network that meets it, or change the line"
+        "the protocol has the line `requires {condition};`, and on this network `nodes` is {nodes}; use a network that meets it, or change the line or its constants"
     )]
     #[non_exhaustive]
     Requires { condition: &'static str, nodes: u32 },

@@ -111,8 +111,10 @@ fn compare(body: &str, compiled: Option<&'static Spec>, states: usize, tally: &m
 #[test]
 fn tables_and_the_interpreter_do_what_the_typed_tree_says() {
     let (mut tally, mut used) = (Tally::default(), BTreeSet::new());
-    for (body, lines) in (0..200).map(write::protocol) {
-        if compare(&body, None, 6, &mut tally) {
+    for (seed, (body, lines)) in (0..600).map(write::protocol).enumerate() {
+        // The later protocols are only for the grammar's rarest lines.
+        let is_wanted = seed < 200 || lines.iter().any(|line| !used.contains(line));
+        if is_wanted && compare(&body, None, 6, &mut tally) {
             used.extend(lines);
         }
     }

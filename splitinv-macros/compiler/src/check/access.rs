@@ -307,8 +307,7 @@ impl Checker<'_, '_> {
             Root::Mutable(key, binding) => return self.may_change(name, key, *binding, site),
         };
         if let Some(what) = self.scope.read_only {
-            let cure =
-                "only read it here, and change it in a rule's body or in a `fn` with no result";
+            let cure = "only read it here, and change it in a statement, such as a `for`, of a rule's body or of a `fn` with no result";
             return self.fail(site, format!("{what} cannot change `{name}`; {cure}"));
         }
         let link = match holder {

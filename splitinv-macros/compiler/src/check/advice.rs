@@ -17,7 +17,10 @@ impl Checker<'_, '_> {
             format!("call the function as `{name}(value)`")
         } else if let Some(cure) = substitute(text, methods) {
             cure.to_owned()
-        } else if let Some(near) = nearest(text, methods.iter().copied()) {
+        } else if let Some(near) = nearest(text, methods.iter().copied())
+            // A name such as `map_while` is another method, and no slip of the fingers.
+            && !text.starts_with(&format!("{near}_"))
+        {
             format!("did you mean `{near}`?")
         } else if methods.is_empty() {
             "declare a `fn` that takes it as a parameter".to_owned()
@@ -37,6 +40,9 @@ impl Checker<'_, '_> {
 pub const NESTED: &str =
     "fold each inner one, as in `.map(|l| l.inbox.count(..)).sum()` or `.all(|l| l.inbox.all(..))`";
 
+/// How to change one link of a group.
+pub const ONE_LINK: &str = "to change one link, take it as a rule's parameter, or write `for l in links.iter().filter(|l| l.peer.index == to) { .. }`";
+
 /// The type is known by the `others` methods that it has, as a cure suits only some types.
 fn substitute(method: &str, others: &[&str]) -> Option<&'static str> {
     let has = |method| others.contains(&method);
@@ -44,7 +50,6 @@ fn substitute(method: &str, others: &[&str]) -> Option<&'static str> {
     Some(match method {
         "cmp" | "partial_cmp" => "compare with `<`, `==` and `>`",
         "into" | "to_owned" | "to_vec" | "as_slice" | "borrow" => "leave it out",
-        "then" | "then_some" if others.is_empty() => "write `if test { Some(x) } else { None }`",
         _ if others.is_empty() => return None,
         _ if has("unwrap") => return for_option(method),
         _ if has("abs") => return for_integer(method),
@@ -103,12 +108,12 @@ fn substitute(method: &str, others: &[&str]) -> Option<&'static str> {
 
 fn for_option(method: &str) -> Option<&'static str> {
     Some(match method {
-        "expect" => "use `unwrap()`",
-        "get_or_insert" => "write `x = x.or(Some(value));`",
+        "take_if" => "test it with `if let Some(x) = option && ..`, and there assign `None`",
+        "get_or_insert" | "get_or_insert_with" => "write `x = x.or(Some(value));`",
         "as_mut" | "replace" | "insert" => {
             "assign the whole `Option`, after a `let` for the old value if that is needed"
         }
-        "or_else" | "unwrap_or_else" | "map_or_else" | "iter" | "into_iter" | "flatten" => {
+        "and" | "xor" | "map_or_else" | "iter" | "into_iter" | "flatten" => {
             "use `if let` or `match`"
         }
         "contains" => "compare it with `== Some(x)`",

@@ -2,6 +2,7 @@
 
 use splitinv_ir::{Op, keep};
 
+use super::advice::ONE_LINK;
 use super::scope::{Hint, Thing};
 use super::{Checker, describe};
 use crate::errors::{Checked, Reported, Site, all};
@@ -124,6 +125,10 @@ impl Checker<'_, '_> {
         let whole = self.thing(base, hint.map(|ty| Some(Ty::Array(keep(ty), 1))));
         let at = self.value(position, Hint::Nothing);
         let (at, whole) = (self.integer(at, position.site, "an index"), whole?);
+        if let Thing::Group(_) = whole {
+            return self
+                .fail(base.site, format!("the links of a group have no positions; {ONE_LINK}"));
+        }
         let ty = whole
             .ty()
             .map_or_else(|| self.load(whole.clone(), base.site).map(|value| value.ty), Ok)?;
@@ -177,7 +182,11 @@ impl Checker<'_, '_> {
                 Syntax::Repeat(inner, _)
                 | Syntax::Block(_, Some(inner))
                 | Syntax::Index(inner, _) => pending.push(inner),
-                Syntax::Method(inner, name, _) if name.text == "unwrap" => pending.push(inner),
+                Syntax::Method(inner, name, _)
+                    if matches!(name.text.as_str(), "unwrap" | "expect") =>
+                {
+                    pending.push(inner)
+                }
                 Syntax::Tuple(parts) => pending.extend(parts),
                 Syntax::Array(elements) => {
                     need = need.max(if elements.is_empty() { Need::Empty } else { Need::List });

@@ -2,7 +2,7 @@
 
 use splitinv_ir::{Interval, Op, keep_all};
 
-use super::advice::NESTED;
+use super::advice::{NESTED, ONE_LINK};
 use super::chain::{Items, Looping};
 use super::method::OF_CHAIN;
 use super::scope::{Context, Hint, Thing};
@@ -36,10 +36,28 @@ impl Checker<'_, '_> {
         arguments: &'s [ast::Expr],
     ) -> Checked<(&'s ast::Pattern, &'s ast::Expr)> {
         match arguments {
-            [ast::Expr { kind: ast::ExprKind::Closure(pattern, body), .. }] => Ok((pattern, body)),
+            [ast::Expr { kind: ast::ExprKind::Closure(Some(pattern), body), .. }] => {
+                Ok((pattern, body))
+            }
             _ => self.fail(
                 arguments.first().map_or(method.site(), |first| first.site),
                 format!("expected a closure, as in `.{method}(|x| ..)`"),
+            ),
+        }
+    }
+
+    /// The value of a closure with no parameter, for the caller to put under an `if` or a `match`.
+    pub(super) fn deferred(
+        &mut self,
+        method: &Name,
+        closure: &ast::Expr,
+        hint: Hint,
+    ) -> Checked<Expr> {
+        match &closure.kind {
+            ast::ExprKind::Closure(None, body) => self.in_closure(|this| this.value(body, hint)),
+            _ => self.fail(
+                closure.site,
+                format!("expected a closure with no parameter, as in `.{method}(|| ..)`"),
             ),
         }
     }
@@ -159,7 +177,7 @@ impl Checker<'_, '_> {
     fn pick(&mut self, mut items: Items, method: &Name) -> Checked<Expr> {
         let site = method.site();
         if let Source::Links(_) | Source::Nodes(..) = items.chain.source {
-            return self.fail(site, format!("links and nodes have no order for `{method}`; take one as a parameter and test it, or use `.any(..)` or `.map(..).min()`"));
+            return self.fail(site, format!("links and nodes have no order for `{method}`; read with `.any(..)` or `.map(..).min()`, and {ONE_LINK}"));
         }
         self.repeated(&items, Looping::Fold, site, |_| Ok(()))?;
         let each = self.load(items.each, site)?;

@@ -76,7 +76,11 @@ impl Checker<'_, '_> {
         let conditional = self.scope.taint.is_some();
         let thing = self.thing(
             base,
-            if text == "unwrap" { hint.map(|ty| Some(Ty::option(ty))) } else { Hint::Nothing },
+            if matches!(text, "unwrap" | "expect") {
+                hint.map(|ty| Some(Ty::option(ty)))
+            } else {
+                Hint::Nothing
+            },
         )?;
         let call = Call { base, name, arguments, conditional };
         let value = match (thing.ty(), &thing) {
@@ -91,6 +95,9 @@ impl Checker<'_, '_> {
                 self.load(thing, base.site)
             }
             (Some(Ty::Option(inner)), _) => self.of_option(thing, *inner, call, hint),
+            (Some(Ty::Bool), _) if matches!(text, "then" | "then_some") => {
+                self.some_if(thing, call, hint)
+            }
             (Some(Ty::Int(_)), _)
                 if !OF_CHAIN.contains(&text) && !option::METHODS.contains(&text) =>
             {

@@ -3,7 +3,7 @@
 use splitinv_ir::keep_all;
 
 use super::method::Call;
-use super::scope::{Hint, Role, Thing};
+use super::scope::{Context, Hint, Role, Thing};
 use super::{Checker, describe};
 use crate::errors::{Checked, Site};
 use crate::parse::ast::{self, Name};
@@ -13,7 +13,9 @@ pub const METHODS: &[&str] = &[
     "is_some",
     "is_none",
     "unwrap",
+    "expect",
     "unwrap_or",
+    "unwrap_or_else",
     "unwrap_or_default",
     "is_some_and",
     "is_none_or",
@@ -22,6 +24,7 @@ pub const METHODS: &[&str] = &[
     "and_then",
     "filter",
     "or",
+    "or_else",
     "zip",
     "take",
 ];
@@ -52,7 +55,7 @@ impl Checker<'_, '_> {
         }
         let (mut option, mut steps) = (self.load(thing, base.site)?, Vec::new());
         // These name the `Option` twice, or work out an argument between reading and opening it.
-        if matches!(text, "unwrap_or" | "map_or" | "filter" | "or" | "zip") {
+        if matches!(text, "unwrap_or" | "map_or" | "filter" | "or" | "or_else" | "zip") {
             option = self.once(option, &mut steps);
         }
         let mut first_argument = |this: &mut Self, hint| {
@@ -62,6 +65,10 @@ impl Checker<'_, '_> {
             "is_some" => return Ok(option.is_some()),
             "is_none" => return Ok(ExprKind::Is(option.into(), Pattern::None).of(Ty::Bool)),
             "unwrap" => return Ok(ExprKind::Unwrap(option.into()).of(inner)),
+            "expect" => return self.expected(option, inner, &arguments[0]),
+            "unwrap_or_else" => {
+                (self.held(inner), self.deferred(name, &arguments[0], Hint::Type(inner).or(hint))?)
+            }
             "unwrap_or" => (self.held(inner), first_argument(self, Hint::Type(inner).or(hint))?),
             "unwrap_or_default" => (self.held(inner), self.default_value(inner, site)?),
             "is_some_and" | "is_none_or" => {
@@ -85,12 +92,50 @@ impl Checker<'_, '_> {
                 ((pattern, kept.of(whole)), Expr::none())
             }
             "or" => ((Pattern::Any, option.clone()), first_argument(self, Hint::Type(whole))?),
+            "or_else" => (
+                (Pattern::Any, option.clone()),
+                self.deferred(name, &arguments[0], Hint::Type(whole))?,
+            ),
             _ => {
                 let other = first_argument(self, Hint::Nothing)?;
                 (self.paired(inner, other, site)?, Expr::none())
             }
         };
         Ok(Expr::after(steps, self.by_case(option, some, none, site)?))
+    }
+
+    /// `test.then(|| value)` or `test.then_some(value)`.
+    pub(super) fn some_if(&mut self, test: Thing, call: Call<'_>, hint: Hint) -> Checked<Expr> {
+        let (Call { base, name, arguments, .. }, mut steps) = (call, Vec::new());
+        let ([argument], mut test) =
+            (self.arguments(name, arguments)?, self.load(test, base.site)?);
+        let hint = hint.map(|ty| ty.inner().first().copied());
+        let value = if name.text == "then" {
+            self.deferred(name, argument, hint)?
+        } else {
+            test = self.once(test, &mut steps);
+            self.value(argument, hint).map(|value| self.once(value, &mut steps))?
+        };
+        let some = self.some(value, name.site())?;
+        let (ty, none) = (some.ty, Expr::none().widened(some.ty));
+        Ok(Expr::after(steps, ExprKind::If(test.into(), some.into(), none.into()).of(ty)))
+    }
+
+    /// `option.expect("..")`. Only a rule's fault is ever shown, so elsewhere it is `unwrap()`.
+    fn expected(&mut self, mut option: Expr, inner: Ty, message: &ast::Expr) -> Checked<Expr> {
+        let ast::ExprKind::Panic(call) = &message.kind else {
+            return self.fail(
+                message.site,
+                "`expect` takes a message in quotes; write one, or use `unwrap()`",
+            );
+        };
+        let mut steps = Vec::new();
+        if self.scope.context == Context::Rule {
+            option = self.once(option, &mut steps);
+            let is_some = option.clone().is_some().into();
+            steps.push(ExprKind::Assert(is_some, format!("fails `{call}`")).of(Ty::UNIT));
+        }
+        Ok(Expr::after(steps, ExprKind::Unwrap(option.into()).of(inner)))
     }
 
     pub(super) fn some(&mut self, value: Expr, site: Site) -> Checked<Expr> {

@@ -110,7 +110,7 @@ impl<'a> Checker<'a, '_> {
         let what = "an enum, a collection's element or a parameter has at most 2^32 - 32 values";
         self.fail(
             site,
-            format!("{what}, and this has more; use narrow ranges in it, such as `0..4` for `u8`"),
+            format!("{what}, and this has more; use narrower ranges and shorter collections in it, or move its largest part to a variable of its own"),
         )
     }
 
@@ -178,7 +178,9 @@ impl<'a> Checker<'a, '_> {
             return self.declared_type(at, name.site()).map(Ty::from);
         }
         let message = if syntax.links.iter().any(|link| link.name.text == name.text) {
-            format!("`{name}` is a link, not a type of value; use a port, as in `port p: {name};`")
+            format!(
+                "`{name}` is a link, not a type of value; declare a port, as in `port p: {name};`, or to remember a link, store its `peer.index` or set an `end var` on it"
+            )
         } else if syntax.processes.iter().any(|process| process.name.text == name.text) {
             format!("`{name}` is a process, not a type of value; a `Pid` on a link names a node")
         } else if self.constant_named(name).is_some() {

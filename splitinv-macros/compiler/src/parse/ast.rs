@@ -220,7 +220,8 @@ pub enum ExprKind {
     Binary(Operator, Box<Expr>, Box<Expr>),
     Cast(Box<Expr>, Name),
     Method(Box<Expr>, Name, Vec<Expr>),
-    Closure(Box<Pattern>, Box<Expr>),
+    /// `|x| body`, or with no parameter `|| body`.
+    Closure(Option<Box<Pattern>>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
     Match(Box<Expr>, Vec<(Case, Expr)>),
     Matches(Box<Expr>, Box<Case>),

@@ -248,14 +248,14 @@ fn member(input: &mut Cursor, mut base: Expr) -> Result<ExprKind> {
     if !input.is_group(Delimiter::Parenthesis) {
         return Ok(ExprKind::Field(base.into(), name));
     }
-    let inside = input.group(0, Delimiter::Parenthesis).map(|it| it.stream().to_string());
-    if name.text == "expect" && inside.is_some_and(|message| message.starts_with('"')) {
+    if name.text == "expect"
+        && let Some(message) = input.group(0, Delimiter::Parenthesis).map(text::inside)
+        && message.starts_with('"')
+    {
+        // No value is a string, so the message travels as the panic that it stands for.
         input.skip();
-        return Ok(ExprKind::Method(
-            base.into(),
-            Name { text: "unwrap".into(), ..name },
-            Vec::new(),
-        ));
+        let panic = Expr { site: name.site(), kind: ExprKind::Panic(format!("expect({message})")) };
+        return Ok(ExprKind::Method(base.into(), name, vec![panic]));
     }
     Ok(ExprKind::Method(base.into(), name, atom::arguments(input)?))
 }

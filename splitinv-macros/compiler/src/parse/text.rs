@@ -31,6 +31,13 @@ pub fn of_tokens(tokens: &[TokenTree]) -> String {
             text.extend((!after_operand).then_some(' '));
             continue;
         };
+        if piece == "<" && text.ends_with("::") {
+            // The type in `sum::<u8>()`.
+            text.push('<');
+            text.extend(tokens.by_ref().take(2).map(ToString::to_string));
+            after_operand = true;
+            continue;
+        }
         if punct.spacing() == Spacing::Joint && after_operand && !in_parameter {
             while let Some(next) = tokens.next_if(|next| {
                 super::cursor::OPERATORS.contains(&format!("{piece}{next}").as_str())

@@ -35,6 +35,11 @@ splitinv_runtime::protocol! {
         rule y: list[..1] == list[0..1] => {}
         rule z: list[1..] == list => {}
         rule aa: q.starts_with(q) => {}
+        rule ab: opt.take_if(|x| x > 0).is_some() => {}
+        rule ac: q.iter().map_while(|x| opt).count() == 0 => {}
+        rule ad: (n > 0).then(1).is_some() => {}
+        rule ae: opt.expect(1) == 0 => {}
+        rule af: opt.is_some_and(|| true) => {}
         rule w: std::mem::take(n) == 0 => {}
         fn first() -> bool { return true; }
     }

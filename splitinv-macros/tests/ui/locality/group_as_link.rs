@@ -4,6 +4,7 @@ splitinv_runtime::protocol! {
     process Node {
         port wires: [Wire];
         rule a: wires.lit => {}
+        rule b: true => wires[1].lit = true;
     }
 }
 
