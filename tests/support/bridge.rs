@@ -9,10 +9,7 @@ use splitinv_runtime::{
     Protocol, SplitInvariant,
 };
 
-use crate::reference::{Holder, Model, State, Wire};
-
-/// In a canonical local state, the `n`th other member of a link is this less `n`.
-const OTHERS: i64 = -1000;
+use crate::reference::{Holder, Model, OTHERS, State, Wire};
 
 /// Protocol `P`, or one of its processes or links, as plain values: one type for every protocol.
 pub struct Raw<P, R = OfShared> {
@@ -200,31 +197,5 @@ impl<P: Protocol> Instance<P> {
         let different: BTreeSet<_> = states.iter().cloned().collect();
         assert_eq!(different.len(), states.len(), "θ of node {node} repeats a state in {model:?}");
         different
-    }
-}
-
-impl Model {
-    /// A node's local state, with the members that it cannot tell apart numbered as they appear.
-    pub fn canonical(&self, node: usize, state: &State) -> State {
-        let mut named = Vec::new();
-        let rename = |cell: (Holder, usize)| {
-            let (value, is_pair) =
-                (state[&cell], cell.0 != Holder::Shared && self.members(cell.0).len() == 2);
-            if !matches!(self.record(cell.0).cells[cell.1].scalar, Scalar::Pid)
-                || value < 0
-                || value == node as i64
-                || is_pair
-            {
-                return (cell, value);
-            }
-            named.extend((!named.contains(&(cell.0, value))).then_some((cell.0, value)));
-            let earlier = named
-                .iter()
-                .filter(|other| other.0 == cell.0)
-                .take_while(|other| other.1 != value)
-                .count();
-            (cell, OTHERS - 1 - earlier as i64)
-        };
-        self.view(node).into_iter().map(rename).collect()
     }
 }

@@ -3,12 +3,12 @@
 pub mod bridge;
 pub mod names;
 pub mod networks;
-pub mod reference;
 pub mod zoo;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+pub use splitinv_reference as reference;
 use splitinv_runtime::{Checker, Network, NetworkFamily, Protocol};
 
 /// A checker for the protocol on a topology that is known to fit it.

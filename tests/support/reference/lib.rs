@@ -2,14 +2,16 @@
 //!
 //! It shares only the syntax tree with the engines. A `Pid` here is always a node's number.
 
+mod canonical;
 mod eval;
 mod global;
 mod theta;
 
 use std::collections::BTreeMap;
 
+pub use canonical::OTHERS;
 pub use global::Reachable;
-use splitinv_runtime::__private::*;
+use splitinv_ir::*;
 pub use theta::Theta;
 
 /// Who holds a cell.
