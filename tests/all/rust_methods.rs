@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use splitinv_runtime::{ProtocolFile, Topology};
+use splitinv_runtime::{ProtocolFile, Topology, Verdict};
 
 /// Each expression, with what Rust makes of it for these values.
 macro_rules! in_rust {
@@ -89,6 +89,9 @@ fn a_fault_quotes_the_message_of_expect_and_spares_a_closure_that_is_not_called(
     };
     let fault = report(r#"n = o.expect("no token")"#).to_string();
     assert!(fault.contains(r#"fails `expect("no token")`"#), "{fault}");
+    for statement in ["o.unwrap()", r#"o.expect("no token")"#] {
+        assert_eq!(report(statement).verdict(), Verdict::Fails);
+    }
     let fault = report("o = (n > 0).then_some(2 / n)").to_string();
     assert!(fault.contains("divides by zero"), "{fault}");
     report("o = (n > 0).then(|| 2 / n)").assert_holds();

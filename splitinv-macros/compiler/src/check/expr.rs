@@ -115,7 +115,7 @@ impl Checker<'_, '_> {
             Syntax::Panic(text) => Ok(ExprKind::Panic(format!("reaches `{text}`")).of(Ty::Unknown)),
             Syntax::Closure(..) => self.fail(site, "a closure belongs only in a method such as `.all(..)`; to name some code, declare a `fn`"),
             Syntax::Test(..) | Syntax::Let(_) => self.fail(site, "a `let` can test only in an `if` or a guard, joined by `&&`; here, use `matches!`"),
-            Syntax::Assign(..) => self.fail(site, "an assignment gives no value; write `==` to compare"),
+            Syntax::Assign(..) => self.fail(site, "an assignment gives no value; write `==` to compare, or make it a statement, under an `if` or a `for` if need be"),
             Syntax::Assert(..) | Syntax::For(..) => self.fail(site, "this is a statement, and gives no value; end it with `;`"),
             Syntax::Field(..) | Syntax::Index(..) | Syntax::Range { .. } | Syntax::Method(..) => self.value(expr, hint),
         }
@@ -182,11 +182,7 @@ impl Checker<'_, '_> {
                 Syntax::Repeat(inner, _)
                 | Syntax::Block(_, Some(inner))
                 | Syntax::Index(inner, _) => pending.push(inner),
-                Syntax::Method(inner, name, _)
-                    if matches!(name.text.as_str(), "unwrap" | "expect") =>
-                {
-                    pending.push(inner)
-                }
+                Syntax::Method(inner, name, _) if name.unwraps() => pending.push(inner),
                 Syntax::Tuple(parts) => pending.extend(parts),
                 Syntax::Array(elements) => {
                     need = need.max(if elements.is_empty() { Need::Empty } else { Need::List });

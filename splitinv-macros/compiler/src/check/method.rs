@@ -76,11 +76,7 @@ impl Checker<'_, '_> {
         let conditional = self.scope.taint.is_some();
         let thing = self.thing(
             base,
-            if matches!(text, "unwrap" | "expect") {
-                hint.map(|ty| Some(Ty::option(ty)))
-            } else {
-                Hint::Nothing
-            },
+            if name.unwraps() { hint.map(|ty| Some(Ty::option(ty))) } else { Hint::Nothing },
         )?;
         let call = Call { base, name, arguments, conditional };
         let value = match (thing.ty(), &thing) {

@@ -57,8 +57,10 @@ impl Checker<'_, '_> {
             _ => {
                 let (before, thing) =
                     (self.scope.assignments, self.thing(statement, Hint::Nothing)?);
+                let is_check =
+                    matches!(&statement.kind, Syntax::Method(_, name, _) if name.unwraps());
                 match thing {
-                    Thing::Value(value) if self.scope.assignments > before || matches!(value.ty, Ty::Tuple([]) | Ty::Unknown) => ExprKind::Block(vec![value]),
+                    Thing::Value(value) if is_check || self.scope.assignments > before || matches!(value.ty, Ty::Tuple([]) | Ty::Unknown) => ExprKind::Block(vec![value]),
                     _ => return self.fail(statement.site, "this value is not used; assign it with `x = ..`, or write `{}` to do nothing"),
                 }
             }

@@ -16,6 +16,11 @@ pub struct Name {
 }
 
 impl Name {
+    /// Whether it names a method that opens an `Option`, and faults on `None`.
+    pub fn unwraps(&self) -> bool {
+        self.text == "unwrap" || self.text == "expect"
+    }
+
     pub fn site(&self) -> Site {
         self.span.into()
     }

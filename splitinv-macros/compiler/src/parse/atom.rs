@@ -33,10 +33,10 @@ pub fn atom(input: &mut Cursor) -> Result<ExprKind> {
                 return Err(input.error("a closure takes one parameter; in place of `fold`, use a `let mut` and a `for`"));
             }
             input.expect("|", "after the closure's one parameter")?;
-            Ok(ExprKind::Closure(Some(parameter.into()), condition(input)?.into()))
+            Ok(ExprKind::Closure(Some(parameter.into()), statement::assignment(input)?.into()))
         }
         _ if input.position() == 0 && input.eat("||") => {
-            Ok(ExprKind::Closure(None, condition(input)?.into()))
+            Ok(ExprKind::Closure(None, statement::assignment(input)?.into()))
         }
         _ if input.is("+") => {
             Err(input.error("protocols have no `++` or unary `+`; to count up, write `x += 1`"))

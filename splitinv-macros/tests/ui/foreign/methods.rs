@@ -40,6 +40,8 @@ splitinv_runtime::protocol! {
         rule ad: (n > 0).then(1).is_some() => {}
         rule ae: opt.expect(1) == 0 => {}
         rule af: opt.is_some_and(|| true) => {}
+        rule ag: true => (n > 0).then(|| n = 0);
+        rule ah: true => q.iter().for_each(|x| n = x);
         rule w: std::mem::take(n) == 0 => {}
         fn first() -> bool { return true; }
     }
