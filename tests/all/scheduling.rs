@@ -87,3 +87,26 @@ fn a_run_in_which_every_other_node_must_help_is_found() {
     let commit = splitinv_workspace::on::<TwoPhaseCommit>("star:1000").property("commits").unwrap();
     commit.timeout(BOUND).check().assert_holds();
 }
+
+#[test]
+fn a_small_family_is_left_to_the_search_of_its_members() {
+    let queue_lock = "const N = 4;
+        requires nodes <= N;
+        enum Pc { Idle, Link, Wait, Critical, Hand }
+        shared { var tail: Option<0..N> = None; var next: [Option<0..N>; N] = [None; N]; var locked: [bool; N] = [false; N]; }
+        process Cpu {
+            var pc: Pc = Idle;
+            var before: Option<0..N> = None;
+            rule swap: pc == Idle => {
+                next[index] = None; locked[index] = true; before = tail; tail = Some(index);
+                pc = if before.is_none() { Critical } else { Link };
+            }
+            rule link: pc == Link => { next[before.unwrap()] = Some(index); pc = Wait; }
+            rule wait: pc == Wait && !locked[index] => pc = Critical;
+            rule leave: pc == Critical => if tail == Some(index) { tail = None; pc = Idle; } else { pc = Hand; }
+            rule hand: pc == Hand && let Some(n) = next[index] => { locked[n] = false; pc = Idle; }
+        }
+        invariant exclusion(a: Cpu, b: Cpu): !(a.pc == Critical && b.pc == Critical);";
+    let report = on_family(queue_lock, "pool:any").timeout(BOUND).check();
+    assert_eq!((report.verdict(), decider(&report, "exclusion")), (Verdict::Holds, "members"));
+}

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{counted, grouped};
-use crate::budget::Halt;
+use crate::budget::{Halt, Limit};
 use crate::check::{
     Conclusion, Effort, Findings, MembersTried, Method, Reason, Target, Technique, Warning,
 };
@@ -157,13 +157,15 @@ impl Display for Reason {
 }
 
 /// Each budget that ran out, memory first as it did so first. If none did, a method's own limit.
+/// A family's numbers are named even so, as no budget would bring a proof.
 fn causes(halts: &[Halt]) -> Option<String> {
     let memory = halts.iter().find(|halt| matches!(halt, Halt::Memory(_)));
-    match (memory, halts.iter().find(|halt| halt.is_final())) {
-        (Some(memory), Some(last)) => {
-            Some(format!("{memory}; other methods went on, but then {last}"))
+    let first = memory.or_else(|| halts.iter().find(|it| **it == Limit::FamilySize.into()));
+    match (first, halts.iter().find(|halt| halt.is_final())) {
+        (Some(first), Some(last)) => {
+            Some(format!("{first}; other methods went on, but then {last}"))
         }
-        (memory, last) => memory.or(last).or(halts.last()).map(Halt::to_string),
+        (first, last) => first.or(last).or(halts.last()).map(Halt::to_string),
     }
 }
 
@@ -208,5 +210,19 @@ impl Display for Warning {
                 "rule `{rule}` of `{process}` can never fire on {network}; check its guard"
             ),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_timeout_does_not_hide_that_the_family_needs_a_bound() {
+        let halts = [Limit::FamilySize.into(), Halt::Timeout(Duration::from_secs(1))];
+        let text = causes(&halts).unwrap();
+        assert!(text.contains("requires nodes <= 16") && text.contains("time"), "{text}");
     }
 }

@@ -74,6 +74,8 @@ pub(crate) struct Search {
     /// Goals met and not yet reported, each with a state's position.
     hits: Vec<(Goal, usize)>,
     work: u64,
+    /// The look-ups that it takes to visit one state.
+    visit_cost: u64,
     /// A batch that is cut short loses states, so the search cannot go on from it.
     ended: Option<Halt>,
     lease: Lease,
@@ -97,6 +99,7 @@ impl Search {
             open: subnetwork.goals.clone(),
             hits: Vec::new(),
             work: 0,
+            visit_cost: subnetwork.cost() + subnetwork.cost_of_loops() + subnetwork.width() as u64,
             ended: None,
             lease: budget.lease(0)?,
             symmetry,
@@ -230,7 +233,7 @@ impl Search {
         let (subnetwork, symmetry) = (&self.subnetwork, self.symmetry.as_ref());
         let (first, level_end) = (self.visited, self.levels[self.levels.len() - 1]);
         // The average so far takes in the successors, and what it cost to canonise them.
-        let own_cost = subnetwork.cost() + width.get() as u64;
+        let own_cost = self.visit_cost;
         let cost = own_cost.max(LOOK_UPS_PER_STEP * self.work / self.len() as u64);
         let most = turn.0.min(1 << 22) * LOOK_UPS_PER_STEP / cost;
         let end = level_end.min(first + 1 + most as usize);

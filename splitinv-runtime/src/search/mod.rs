@@ -18,7 +18,7 @@
 //! |---|---|
 //! | `subnetwork`, `region`, `packing`, `initial` | Who moves; the bits of a state; the initial states |
 //! | `window`, `footprint`, `memo` | From bits to a frame; which bits matter; what they gave before |
-//! | `stepper`, `firing` | The steps from a state |
+//! | `stepper`, `firing`, `loops` | The steps from a state, and what those of a hub cost |
 //! | `formula`, `condition`, `watch` | A property's value in a state, and the goals that it meets |
 //! | `breadth`, `worker`, `outbox`, `store`, `trace` | Breadth-first search, and the run to a state that it found |
 //! | `symmetry` | One state for each way of permuting interchangeable nodes |
@@ -32,6 +32,7 @@ mod firing;
 mod footprint;
 mod formula;
 mod initial;
+mod loops;
 mod memo;
 mod outbox;
 mod packing;

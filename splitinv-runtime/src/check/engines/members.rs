@@ -169,8 +169,10 @@ impl EachMember {
         goals.iter().any(|&goal| self.tried.iter().all(|it| it.proof(goal).is_some()))
     }
 
+    /// Whether the family is finite, and its members have proofs or the smallest is near one.
     fn is_on_course(&self, goals: &[Goal]) -> bool {
-        self.members.most_nodes().is_some() && self.has_proof_on_each(goals)
+        let is_near = self.smallest.as_ref().is_some_and(|(_, schedule)| schedule.is_promising());
+        self.members.most_nodes().is_some() && (is_near || self.has_proof_on_each(goals))
     }
 
     fn last_size(&self) -> u32 {

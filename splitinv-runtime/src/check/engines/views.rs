@@ -11,7 +11,7 @@ use crate::check::{Conclusion, Context, Method, Question, Target, Technique};
 use crate::global::Goal;
 use crate::views::{Shape, Standing, Views};
 
-/// On a network of at most so many nodes, a search of all states is about as cheap as its views.
+/// On networks of at most so many nodes, a search of all states is about as cheap as their views.
 const SEARCHABLE_NODES: u32 = 5;
 /// Views of two nodes decide most of what views can. Larger ones keep their share while they are few.
 const FEW_VIEWS: usize = 1 << 12;
@@ -73,7 +73,11 @@ impl Engine for ViewProofs {
         else {
             return Ok(Outlook::Done);
         };
-        let is_small = nodes.is_some_and(|nodes| nodes <= SEARCHABLE_NODES);
+        let most_nodes = match &board.findings.target {
+            Target::Network(_) => nodes,
+            Target::Family(members) => members.most_nodes(),
+        };
+        let is_small = most_nodes.is_some_and(|nodes| nodes <= SEARCHABLE_NODES);
         Ok(match () {
             _ if is_small || wants_runs(board) => Outlook::Stalled,
             _ if size == 2 || views <= FEW_VIEWS => Outlook::Promising,

@@ -182,6 +182,12 @@ impl Schedule {
         self.next(Turn::UNLIMITED).is_some()
     }
 
+    /// Whether an engine with work left expects to end.
+    pub fn is_promising(&self) -> bool {
+        let mut ready = self.slots.iter().filter(|it| it.is_ready(Turn::UNLIMITED, &self.board));
+        ready.any(|slot| matches!(slot.outlook, Outlook::Promising | Outlook::Closing))
+    }
+
     /// What stopped the engines that took this goal.
     pub fn halts(&self, goal: Goal) -> impl Iterator<Item = Halt> {
         let slots = self.slots.iter().filter(move |slot| slot.goals.contains(&goal));
