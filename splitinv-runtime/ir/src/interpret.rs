@@ -4,39 +4,11 @@
 //! Where a value is only an [`Interval`], a run makes choices. Run again while
 //! [`Interpreter::next_run`] is true, and the runs together cover every value.
 
-use std::fmt;
-
+use crate::choices::Choices;
 use crate::*;
 
 /// How many cases of one expression are tried before it is given up as undecided.
 pub const MOST_RUNS: usize = 1 << 10;
-
-/// Why a step has no successor.
-#[derive(Clone, Copy, Debug)]
-pub enum Fault {
-    OutOfRange { owner: Owner, link: Link, cell: &'static Cell, value: i64 },
-    OutOfBounds { index: i64, length: u16 },
-    DivisionByZero,
-    UnwrappedNone,
-    Assertion(&'static str),
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::OutOfRange { cell, value, .. } => {
-                let (name, low, high) = (cell.name, cell.scalar.low(), cell.scalar.high());
-                write!(f, "stores {value} in `{name}`, whose type is {low}..={high}")
-            }
-            Self::OutOfBounds { index, length } => {
-                write!(f, "takes element {index} of an array of {length}")
-            }
-            Self::DivisionByZero => f.write_str("divides by zero"),
-            Self::UnwrappedNone => f.write_str("unwraps `None`"),
-            Self::Assertion(text) => f.write_str(text),
-        }
-    }
-}
 
 /// A frame is only read, except by a rule's body.
 enum Memory<'a> {
@@ -66,9 +38,7 @@ pub struct Interpreter {
     binders: Vec<Link>,
     /// The links of the folds and loops under way.
     outer: Vec<Link>,
-    /// This run's choices, each with how many there are, and how many of them are made.
-    choices: Vec<(u64, u64)>,
-    made: usize,
+    choices: Choices,
 }
 
 impl Interpreter {
@@ -82,8 +52,7 @@ impl Interpreter {
             locals: Vec::new(),
             binders: Vec::new(),
             outer: Vec::new(),
-            choices: Vec::new(),
-            made: 0,
+            choices: Choices::default(),
         }
     }
 
@@ -214,13 +183,7 @@ impl Interpreter {
 
     /// Moves on to the next combination of choices, if one is left.
     pub fn next_run(&mut self) -> bool {
-        while let Some((choice, count)) = self.choices.pop() {
-            if choice + 1 < count {
-                self.choices.push((choice + 1, count));
-                return true;
-            }
-        }
-        false
+        self.choices.next_run()
     }
 
     /// Drops the runs that are left, so that the next one starts afresh.
@@ -236,36 +199,13 @@ impl Interpreter {
         self.positions.extend((0..self.kinds.len() as u32).map(Position));
         self.shared = &self.spec.shared;
         self.outer.clear();
-        self.made = 0;
-    }
-
-    fn choose(&mut self, count: u64) -> u64 {
-        if count == 1 {
-            return 0;
-        }
-        if self.made == self.choices.len() {
-            self.choices.push((0, count));
-        }
-        self.made += 1;
-        self.choices[self.made - 1].0
-    }
-
-    /// One of the values within `low..=high`, or as `Err` one outside.
-    fn choose_within(&mut self, value: Interval, low: i64, high: i64) -> Result<i64, i64> {
-        let (first, last) = (value.low.max(low), value.high.min(high));
-        let inside = if first <= last { last.abs_diff(first) + 1 } else { 0 };
-        let outside = value.low < low || value.high > high;
-        match self.choose(inside + u64::from(outside)) {
-            choice if choice < inside => Ok(first + choice as i64),
-            _ if value.low < low => Err(value.high.min(low - 1)),
-            _ => Err(value.low.max(high + 1)),
-        }
+        self.choices.rewind();
     }
 
     /// One of the values, which a cell must be able to store.
     fn fit(&mut self, value: Interval, cell: &Cell) -> i64 {
         value.exact().unwrap_or_else(|| {
-            let chosen = self.choose_within(value, cell.scalar.low(), cell.scalar.high());
+            let chosen = self.choices.within(value, cell.scalar.low(), cell.scalar.high());
             chosen.unwrap_or_else(|outside| outside)
         })
     }
@@ -283,7 +223,7 @@ impl Interpreter {
     /// A `bool` may be either value, if it was taken from a rank that is only an interval.
     #[inline]
     fn decide(&mut self, truth: Interval) -> bool {
-        if truth.low == truth.high { truth.low != 0 } else { self.choose(2) == 1 }
+        if truth.low == truth.high { truth.low != 0 } else { self.choices.among(2) == 1 }
     }
 
     fn link(&self, link: LinkRef, frame: &Frame) -> Link {
@@ -350,7 +290,8 @@ impl Interpreter {
             }
             Expr::InBounds(operand, length) => {
                 let index = self.eval(operand, frame)?;
-                self.choose_within(index, 0, i64::from(length) - 1)
+                self.choices
+                    .within(index, 0, i64::from(length) - 1)
                     .map_err(|index| Fault::OutOfBounds { index, length })?
             }
             Expr::Fold(fold, subject, port, binder, body) => {
@@ -408,13 +349,13 @@ impl Interpreter {
         match op {
             Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge => {
                 let truth = match left.compare(op, right) {
-                    (true, true) => self.choose(2) == 1,
+                    (true, true) => self.choices.among(2) == 1,
                     (_, yes) => yes,
                 };
                 Ok(Interval::exactly(truth.into()))
             }
             Op::Div | Op::Rem
-                if right.contains(0) && (right.exact().is_some() || self.choose(2) == 0) =>
+                if right.contains(0) && (right.exact().is_some() || self.choices.among(2) == 0) =>
             {
                 Err(Fault::DivisionByZero)
             }
@@ -433,7 +374,7 @@ impl Interpreter {
         let mut total = Interval::exactly(fold.empty());
         let outer = self.outer.clone();
         for (link, copies) in frame.group(self.position(subject), port, &outer) {
-            if copies.least == 0 && self.choose(2) == 0 {
+            if copies.least == 0 && self.choices.among(2) == 0 {
                 continue;
             }
             set(&mut self.binders, binder.index(), link);
@@ -486,8 +427,8 @@ impl Interpreter {
                 Stmt::ForRange(local, ref start, ref end, body) => {
                     let (start, end) =
                         (self.eval(start, memory.frame())?, self.eval(end, memory.frame())?);
-                    let [start, end] =
-                        [start, end].map(|bound| bound.low + self.choose(bound.size()) as i64);
+                    let [start, end] = [start, end]
+                        .map(|bound| bound.low + self.choices.among(bound.size()) as i64);
                     for value in start..end {
                         set(&mut self.locals, local.index(), Interval::exactly(value));
                         self.run(body, memory)?;

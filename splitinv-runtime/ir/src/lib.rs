@@ -10,12 +10,15 @@
 //! | `spec`, `tree`, `visit` | The declarations; expressions and statements; walks over those |
 //! | `cell`, `types`, `value`, `rank` | Scalars and their codes; types; decoded values; their numbering |
 //! | `frame` | The cells that one rule or property can reach |
-//! | `interval`, `interpret`, `initial` | Evaluation |
+//! | `interpret`, `initial`, `fault` | Evaluation, and how it can fail |
+//! | `interval`, `choices` | Values that are known only by their bounds, and the cases that cover them |
 //! | `table`, `compiled`, `steps` | Rules as tables and as Rust, and the loop that fires them all |
 #![allow(missing_docs)] // Public only for splitinv's own crates, and for generated code.
 
 mod cell;
+mod choices;
 pub mod compiled;
+mod fault;
 mod frame;
 mod initial;
 mod interpret;
@@ -30,9 +33,10 @@ mod value;
 mod visit;
 
 pub use cell::{Cell, Code, MOST_OPTIONS, Scalar, none};
+pub use fault::Fault;
 pub use frame::{Argument, Copies, Frame, Link, Outcome, Position, Slot};
 pub use initial::{Numbers, advance};
-pub use interpret::{Fault, Interpreter, MOST_RUNS};
+pub use interpret::{Interpreter, MOST_RUNS};
 pub use interval::Interval;
 pub use rank::{multisets, sequences};
 pub use spec::*;
