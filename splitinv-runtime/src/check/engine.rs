@@ -87,6 +87,12 @@ pub(crate) enum Outlook {
     Closing,
 }
 
+impl Outlook {
+    pub fn expects_an_end(self) -> bool {
+        matches!(self, Self::Promising | Self::Closing)
+    }
+}
+
 pub(super) trait Engine {
     fn technique(&self) -> Technique;
 

@@ -94,6 +94,14 @@ impl Target {
         }
     }
 
+    /// The size of the network, or of the largest in a family whose members can all be tried.
+    pub fn most_nodes(&self) -> Option<u32> {
+        match self {
+            Self::Network(wiring) => Some(wiring.node_count()),
+            Self::Family(members) => members.most_nodes(),
+        }
+    }
+
     /// The network, or the message that `what` cannot take a family.
     pub fn one_network(&self, what: &str) -> Result<&Arc<Wiring>, String> {
         self.wiring().ok_or_else(|| {

@@ -233,8 +233,7 @@ impl Search {
         let (subnetwork, symmetry) = (&self.subnetwork, self.symmetry.as_ref());
         let (first, level_end) = (self.visited, self.levels[self.levels.len() - 1]);
         // The average so far takes in the successors, and what it cost to canonise them.
-        let own_cost = self.visit_cost;
-        let cost = own_cost.max(LOOK_UPS_PER_STEP * self.work / self.len() as u64);
+        let cost = self.visit_cost.max(LOOK_UPS_PER_STEP * self.work / self.len() as u64);
         let most = turn.0.min(1 << 22) * LOOK_UPS_PER_STEP / cost;
         let end = level_end.min(first + 1 + most as usize);
         let is_large = (end - first) as u64 * cost >= WORK_FOR_THREADS;
@@ -242,7 +241,7 @@ impl Search {
             self.workers.push(Worker::new(subnetwork));
         }
         let (cursor, is_met) = (AtomicUsize::new(first), AtomicBool::new(false));
-        let most_states = ((1 << 16) / own_cost as usize).clamp(1, MOST_BLOCK_STATES);
+        let most_states = ((1 << 16) / self.visit_cost as usize).clamp(1, MOST_BLOCK_STATES);
         let most_words = batch_words(subnetwork, threads.count());
         threads.each(&mut self.workers, is_large, |worker| -> Result<(), Halt> {
             let mut words = 0;
@@ -266,7 +265,7 @@ impl Search {
             Ok(())
         })?;
         self.visited = cursor.into_inner().min(end);
-        self.work += (self.visited - first) as u64 * own_cost / LOOK_UPS_PER_STEP;
+        self.work += (self.visited - first) as u64 * self.visit_cost / LOOK_UPS_PER_STEP;
         Ok(())
     }
 

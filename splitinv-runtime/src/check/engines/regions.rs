@@ -67,9 +67,10 @@ impl Trail {
     /// Only the suspects' own region is worth much, as it is the least that any search must do.
     fn is_promising(&self) -> bool {
         let is_first = self.size == self.seeds.len().max(1);
-        self.search.as_ref().filter(|_| is_first).is_some_and(|search| {
-            matches!(outlook(search.headway(), self.size), Outlook::Promising | Outlook::Closing)
-        })
+        self.search
+            .as_ref()
+            .filter(|_| is_first)
+            .is_some_and(|search| outlook(search.headway(), self.size).expects_an_end())
     }
 }
 

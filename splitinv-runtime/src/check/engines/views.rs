@@ -73,10 +73,7 @@ impl Engine for ViewProofs {
         else {
             return Ok(Outlook::Done);
         };
-        let most_nodes = match &board.findings.target {
-            Target::Network(_) => nodes,
-            Target::Family(members) => members.most_nodes(),
-        };
+        let most_nodes = board.findings.target.most_nodes();
         let is_small = most_nodes.is_some_and(|nodes| nodes <= SEARCHABLE_NODES);
         Ok(match () {
             _ if is_small || wants_runs(board) => Outlook::Stalled,

@@ -185,7 +185,7 @@ impl Schedule {
     /// Whether an engine with work left expects to end.
     pub fn is_promising(&self) -> bool {
         let mut ready = self.slots.iter().filter(|it| it.is_ready(Turn::UNLIMITED, &self.board));
-        ready.any(|slot| matches!(slot.outlook, Outlook::Promising | Outlook::Closing))
+        ready.any(|slot| slot.outlook.expects_an_end())
     }
 
     /// What stopped the engines that took this goal.
